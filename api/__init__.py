@@ -1,0 +1,1 @@
+"""Lay out a logistics hall."""

@@ -1,0 +1,1 @@
+"""The hybrid solver: annealing with real routing, alternating with exact polish."""

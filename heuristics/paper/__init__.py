@@ -1,0 +1,1 @@
+"""The four algorithms of Zhu, Li, Cao and Liu (2021)."""

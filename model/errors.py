@@ -1,0 +1,31 @@
+"""The one error for bad input."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+JsonPath = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing that is wrong. `path` is its place in the JSON form; `place`, if given, is shown instead."""
+
+    message: str
+    path: JsonPath = ()
+    place: str = ""
+
+    def __str__(self) -> str:
+        steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.path)
+        place = self.place or "".join(steps).removeprefix(".")
+        return f"{place}: {self.message}" if place else self.message
+
+
+class InputError(ValueError):
+    """Bad input, with every problem that was found in it."""
+
+    def __init__(self, problems: str | Iterable[Problem]) -> None:
+        self.problems = (Problem(problems),) if isinstance(problems, str) else tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))

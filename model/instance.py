@@ -1,0 +1,152 @@
+"""The problem: a hall, its machines and what flows between them."""
+
+from functools import cached_property
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from hallplan.model.errors import InputError
+from hallplan.model.geometry import Box, Heading
+from hallplan.model.legs import Leg, resolve_legs
+from hallplan.model.machine import Machine, Rectangle
+from hallplan.model.record import Id, NonNegative, Number, Positive, Record
+from hallplan.model.references import reference_problems
+
+UnitKind = Literal["turn", "junction", "crossing"]
+
+
+class Hall(Record):
+    length: Positive
+    width: Positive
+
+    @property
+    def box(self) -> Box:
+        return Box(0.0, 0.0, self.length, self.width)
+
+
+class Door(Record):
+    id: Id
+    kind: Literal["entry", "exit"]
+    x: Number
+    y: Number
+
+    def inward(self, hall: Hall) -> Heading:
+        """The direction from the nearest wall into the hall."""
+        distances = (self.x, hall.length - self.x, self.y, hall.width - self.y)
+        return ((1, 0), (-1, 0), (0, 1), (0, -1))[distances.index(min(distances))]
+
+
+class Area(Rectangle):
+    """An obstacle or an aisle."""
+
+    id: Id
+
+    @property
+    def long_axis(self) -> int:
+        """0 for x, 1 for y. Belts never run along an aisle in this direction."""
+        return int(self.width > self.length)
+
+
+class Step(Record):
+    """One stop of a route. A bare id stands for a step with no port named."""
+
+    at: Id
+    in_port: Id | None = Field(default=None, alias="in")
+    out_port: Id | None = Field(default=None, alias="out")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_id(cls, data: Any) -> Any:
+        return {"at": data} if isinstance(data, str | int | float) else data
+
+
+class Material(Record):
+    id: Id | None = None
+    amount: NonNegative
+    route: tuple[Step, ...]
+
+
+class Flow(Record):
+    source: Id = Field(alias="from")
+    from_port: Id | None = None
+    target: Id = Field(alias="to")
+    to_port: Id | None = None
+    amount: NonNegative
+
+
+class Separation(Record):
+    a: Id
+    b: Id
+    distance: NonNegative
+
+
+class Belt(Record):
+    """The instance's `conveyor`: the one kind of belt, and its prices."""
+
+    width: Positive
+    min_straight: NonNegative
+    cost_per_metre: NonNegative
+    turn_cost: NonNegative
+    junction_cost: NonNegative | None = None
+    crossing_cost: NonNegative | None = None
+    gap: NonNegative = 0.0
+    allow_crossings: bool = True
+    capacity: Positive | None = None
+
+    def price(self, kind: UnitKind) -> float:
+        given = {"turn": self.turn_cost, "junction": self.junction_cost, "crossing": self.crossing_cost}[kind]
+        return self.turn_cost if given is None else given
+
+
+class Plan(Record):
+    """The CAD plan that the hall came from: the hall's origin in drawing units, and that unit."""
+
+    x: Number = 0.0
+    y: Number = 0.0
+    unit: Literal["mm", "cm", "dm", "m", "in", "ft", "yd"] = "m"
+
+    @property
+    def metres_per_unit(self) -> float:
+        return {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1, "in": 0.0254, "ft": 0.3048, "yd": 0.9144}[
+            self.unit
+        ]
+
+
+class Instance(Record):
+    format: Literal["hallplan-instance/1"] = "hallplan-instance/1"
+    name: str = "hall"
+    source: str | None = None
+    hall: Hall
+    doors: tuple[Door, ...] = ()
+    obstacles: tuple[Area, ...] = ()
+    aisles: tuple[Area, ...] = ()
+    machines: tuple[Machine, ...] = Field(min_length=1)
+    materials: tuple[Material, ...] = ()
+    flows: tuple[Flow, ...] = ()
+    separations: tuple[Separation, ...] = ()
+    conveyor: Belt | None = None
+    distance: Literal["ports", "centres"] = "ports"
+    plan: Plan | None = None
+
+    @model_validator(mode="after")
+    def _references_hold(self) -> Self:
+        if problems := reference_problems(self):
+            raise InputError(problems)
+        return self
+
+    def __copy__(self) -> Self:
+        return self.replace()  # without the cached values, which `model_copy(update=...)` would outdate
+
+    @cached_property
+    def machine(self) -> dict[str, Machine]:
+        """The machines by id."""
+        return {m.id: m for m in self.machines}
+
+    @cached_property
+    def door(self) -> dict[str, Door]:
+        """The doors by id."""
+        return {d.id: d for d in self.doors}
+
+    @cached_property
+    def legs(self) -> tuple[Leg, ...]:
+        return resolve_legs(self)

@@ -1,0 +1,148 @@
+"""The conveyor network that arises when all paths are laid over each other."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+from hallplan.model.geometry import TOLERANCE, Box, Point, close_across, heading_of, manhattan
+from hallplan.model.instance import Belt, UnitKind
+from hallplan.model.layout import Layout
+from hallplan.model.legs import End, Leg
+
+Paths = dict[Leg, list[Point]]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A belt between two neighbouring units, ports or doors, in the direction of travel."""
+
+    start: Point
+    end: Point
+    legs: tuple[Leg, ...]
+    straight: float
+    footprint: Box
+
+    @property
+    def load(self) -> float:
+        return sum(leg.amount for leg in self.legs)
+
+    @property
+    def axis(self) -> int:
+        """0 if it runs along x, 1 along y."""
+        return int(self.start[0] == self.end[0])
+
+    def __str__(self) -> str:
+        return f"the piece from {spell(self.start)} to {spell(self.end)}"
+
+
+@dataclass(frozen=True)
+class Unit:
+    point: Point
+    kind: UnitKind
+    load: float
+
+
+@dataclass(frozen=True)
+class Network:
+    paths: Paths  # start, corners and end, with equal coordinates made identical
+    pieces: tuple[Piece, ...]
+    units: tuple[Unit, ...]
+    ends: dict[Point, End]  # the used ports and doors
+
+    @property
+    def handling_cost(self) -> float:
+        return sum(leg.amount * path_length(path) for leg, path in self.paths.items())
+
+    def conveyor_cost(self, belt: Belt) -> float:
+        straights = sum(piece.straight for piece in self.pieces)
+        return straights * belt.cost_per_metre + sum(belt.price(unit.kind) for unit in self.units)
+
+
+def spell(point: Point) -> str:
+    return f"({round(point[0], 4):.10g}, {round(point[1], 4):.10g})"
+
+
+def path_length(path: list[Point]) -> float:
+    return sum(manhattan(p, q) for p, q in pairwise(path))
+
+
+def is_rectilinear(path: list[Point]) -> bool:
+    return len(path) > 1 and all(0 in heading_of(p, q) for p, q in pairwise(path))
+
+
+def tidy_paths(legs: Iterable[Leg], layout: Layout) -> Paths:
+    """The path of each leg that has one, without rounding noise, repeated points and in-line points."""
+    given = {conveyor.ends: conveyor.path for conveyor in layout.conveyors}
+    xs, ys = (_representatives({p[axis] for path in given.values() for p in path}) for axis in (0, 1))
+    paths: Paths = {}
+    for leg in legs:
+        if (leg.source, leg.target) not in given:
+            continue
+        path = paths[leg] = []
+        for x, y in given[leg.source, leg.target]:
+            point = xs[x], ys[y]
+            if len(path) > 1 and heading_of(path[-2], path[-1]) == heading_of(path[-1], point):
+                path[-1] = point
+            elif not path or point != path[-1]:
+                path.append(point)
+    return paths
+
+
+def _representatives(values: set[float]) -> dict[float, float]:
+    groups: list[list[float]] = []
+    for value in sorted(values):
+        if not groups or value - groups[-1][-1] > TOLERANCE * 0.51:
+            groups.append([])
+        groups[-1].append(value)
+    return {value: group[0] for group in groups for value in group}
+
+
+def build_network(belt: Belt, paths: Paths) -> Network:
+    """The network of tidy paths. Those that are not rectilinear are left out."""
+    paths = {leg: path for leg, path in paths.items() if is_rectilinear(path)}
+    ends = {p: e for leg, path in paths.items() for p, e in ((path[0], leg.source), (path[-1], leg.target))}
+    riders = _riders(paths)
+    arms = defaultdict(set)
+    arriving: dict[Point, float] = defaultdict(float)
+    pieces = []
+    for (p, q), legs in riders.items():
+        arms[p].add(heading_of(p, q))
+        arms[q].add(heading_of(q, p))
+        pieces.append(_piece(belt, p, q, legs, ends))
+        arriving[q] += pieces[-1].load
+    kinds: dict[int, UnitKind] = {3: "junction", 4: "crossing"}
+    units = (Unit(p, kinds.get(len(a), "turn"), arriving[p]) for p, a in arms.items() if p not in ends)
+    return Network(paths, tuple(pieces), tuple(units), ends)
+
+
+def _riders(paths: Paths) -> dict[tuple[Point, Point], list[Leg]]:
+    """Cut every run at the nodes on it, and list the legs on each cut."""
+    runs = {Box.spanning(p, q) for path in paths.values() for p, q in pairwise(path)}
+    along_x, along_y = [r for r in runs if r.y0 == r.y1], [r for r in runs if r.x0 == r.x1]
+    nodes = {point for path in paths.values() for point in path}
+    nodes.update((along_y[j].x0, along_x[i].y0) for i, j in close_across(along_x, along_y, 1e-9))
+    lines = defaultdict(list)
+    for node in sorted(nodes):
+        lines[0, node[1]].append(node)
+        lines[1, node[0]].append(node)
+    riders = defaultdict(list)
+    for leg, path in paths.items():
+        for p, q in pairwise(path):
+            line = lines[(0, p[1]) if p[1] == q[1] else (1, p[0])]
+            stops = line[bisect_left(line, min(p, q)) : bisect_right(line, max(p, q))]
+            for cut in pairwise(stops if p < q else reversed(stops)):
+                riders[cut].append(leg)
+    return riders
+
+
+def _piece(belt: Belt, p: Point, q: Point, legs: list[Leg], ends: dict[Point, End]) -> Piece:
+    half = belt.width / 2
+    low, high = sorted((p, q))
+    before, after = (0.0 if point in ends else half for point in (low, high))
+    if p[1] == q[1]:
+        footprint = Box(low[0] - before, p[1] - half, high[0] + after, p[1] + half)
+    else:
+        footprint = Box(p[0] - half, low[1] - before, p[0] + half, high[1] + after)
+    return Piece(p, q, tuple(legs), manhattan(p, q) - before - after, footprint)
