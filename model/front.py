@@ -1,10 +1,26 @@
 """The trade-off between the two costs."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from hallplan.model.layout import Layout
 
 Costs = tuple[float, float]  # handling, conveyor
+
+
+class Weights(NamedTuple):
+    """One objective out of two: `handling` × handling cost + `conveyor` × conveyor cost."""
+
+    handling: float
+    conveyor: float
+
+    @staticmethod
+    def relative(costs: Costs, share: float = 0.5) -> "Weights":
+        """Weights under which `costs` add up to 1, with `share` of that on the handling cost."""
+        return Weights(share / (costs[0] or 1.0), (1 - share) / (costs[1] or 1.0))
+
+    def of(self, costs: Costs) -> float:
+        return self.handling * costs[0] + self.conveyor * costs[1]
 
 
 def covers(a: Costs, b: Costs) -> bool:
