@@ -13,7 +13,7 @@ def add_instance_options(parser: ArgumentParser) -> None:
     """Adds options only; the command adds its own INSTANCE argument."""
 
 
-def load_instance(source: str, args: Namespace) -> Instance:
+def load_instance(source: str, args: Namespace, solvable: bool = False) -> Instance:
     from hallplan.instances import read
 
     return read(source)
