@@ -1,5 +1,7 @@
 """An answer: where the machines stand and how the conveyors run."""
 
+from collections.abc import Callable
+from html import escape
 from typing import Literal, NamedTuple
 
 from pydantic import ConfigDict, Field
@@ -43,6 +45,8 @@ class Conveyor(Record):
 class Layout(Record):
     """Not necessarily valid: `check` judges it. Keys that other tools added are kept."""
 
+    __slots__ = ("_drawing",)  # unlike a private attribute, a slot is not compared, copied or pickled
+
     model_config = ConfigDict(extra="allow")
 
     format: Literal["hallplan-layout/1"] = "hallplan-layout/1"
@@ -61,6 +65,22 @@ class Layout(Record):
     def costs(self) -> tuple[float, float]:
         """The stated handling and conveyor cost; 0 where none is stated."""
         return self.handling_cost or 0.0, self.conveyor_cost or 0.0
+
+    def _display_as(self, drawing: Callable[["Layout"], str]) -> None:
+        """Tell Jupyter how to make an SVG. A layout alone knows neither its hall nor its machines' sizes."""
+        object.__setattr__(self, "_drawing", drawing)
+
+    def _repr_svg_(self) -> str | None:
+        drawing = getattr(self, "_drawing", None)
+        return drawing(self) if drawing else None
+
+    def _repr_html_(self) -> str | None:
+        """The positions, where there is no drawing."""
+        if hasattr(self, "_drawing"):
+            return None
+        rows = [("machine", "x", "y", "facing")]
+        rows += [(escape(p.id), f"{p.x:g}", f"{p.y:g}", p.facing) for p in self.machines]
+        return "<table>" + "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows) + "</table>"
 
 
 class Terminal(NamedTuple):

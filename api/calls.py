@@ -1,0 +1,113 @@
+"""`solve`, `route` and `refine`."""
+
+from typing import TYPE_CHECKING
+
+from hallplan import methods
+from hallplan.arguments import checked_settings, require_choice, with_budget
+from hallplan.choices import METHODS, PAPER_METHODS
+from hallplan.driver import Callback, drive
+from hallplan.heuristics.run import Run
+from hallplan.model import InputError, Instance, Layout
+from hallplan.model.checker import machine_violations
+from hallplan.result import Result
+
+if TYPE_CHECKING:
+    from hallplan.heuristics.paper import Options
+
+
+def solve(
+    instance: Instance,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    method: str = "hybrid",
+    repair: str | None = None,
+    router: str = "compiled",
+    polish: bool = True,
+    start: Layout | None = None,
+    options: "Options | None" = None,
+    progress: Callback | None = None,
+) -> Result:
+    """Place the machines and build the conveyors.
+
+    The search ends with the first budget that is spent: `time_limit` in seconds, `iterations` or
+    `evaluations`. With none given, the time limit follows the instance's size. Without a time limit, the same
+    seed and workers give the same layouts. The result is never worse than a valid `start`. `options` tunes
+    the paper's four methods. `progress` is called a few times a second, in the caller's thread.
+
+    Ctrl-C returns the best so far. Raises InputError for a bad argument or an instance that can never work.
+    """
+    require_choice("method", method, METHODS)
+    if options is not None and method not in PAPER_METHODS:
+        raise InputError(f"options apply to {', '.join(PAPER_METHODS)}; name one of those as the method")
+    settings = checked_settings(
+        instance,
+        time_limit=time_limit,
+        iterations=iterations,
+        evaluations=evaluations,
+        seed=seed,
+        workers=workers,
+        repair=repair,
+        router=router,
+        polish=polish,
+        start=start,
+    )
+    search = methods.for_solve(instance, method, options)
+    return drive(instance, with_budget(instance, settings), search, progress)
+
+
+def route(
+    instance: Instance,
+    layout: Layout,
+    *,
+    router: str = "networkx",
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Callback | None = None,
+) -> Result:
+    """Build the conveyors for a layout whose machines stay where they are."""
+    settings = checked_settings(
+        instance, time_limit=time_limit, seed=seed, workers=workers, router=router, start=_given(layout)
+    )
+    if instance.conveyor is None:
+        raise InputError(f"{instance.name} has no conveyor, so there is nothing to route; try refine")
+    if not machine_violations(instance, layout):
+        return drive(instance, settings, methods.for_route(), progress)
+    run = Run(instance, settings)
+    run.offer(layout)
+    run.notes.append("No conveyor can mend where these machines stand; refine moves them.")
+    return Result.of(run, "route")
+
+
+def refine(
+    instance: Instance,
+    layout: Layout,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    router: str = "compiled",
+    progress: Callback | None = None,
+) -> Result:
+    """Repair and polish a layout, which may overlap or lack conveyors. A valid one never gets worse."""
+    settings = checked_settings(
+        instance,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        workers=workers,
+        router=router,
+        start=_given(layout),
+    )
+    return drive(instance, with_budget(instance, settings), methods.for_refine(instance), progress)
+
+
+def _given(layout: Layout | None) -> Layout:
+    if layout is None:
+        raise InputError("expected a Layout, not None; a result has no best where nothing was valid")
+    return layout

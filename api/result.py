@@ -1,0 +1,147 @@
+"""What `solve`, `route` and `refine` return."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import partial
+from html import escape
+from typing import TYPE_CHECKING
+
+from hallplan.arguments import require_choice
+from hallplan.folder import Folder
+from hallplan.model import InputError, Instance, Layout
+from hallplan.model.front import Weights, best_balance, covers
+from hallplan.summary import summary_lines
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from pandas import DataFrame
+
+    from hallplan.heuristics.run import Run, Settings
+    from hallplan.model.files import PathLike
+
+TABLES = ("front", "positions", "legs", "utilisation", "bill_of_materials", "movements")
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"  # proven of the recommended layout's handling cost, never of its conveyor cost
+    VALID = "valid"
+    NONE_FOUND = "none found"
+    IMPOSSIBLE = "impossible"  # proven
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """`front` and `best` hold valid layouts only. A result is false where there is none."""
+
+    instance: Instance
+    method: str
+    settings: Settings
+    status: Status
+    front: tuple[Layout, ...]  # by rising handling cost
+    best: Layout | None  # the recommended one
+    nearest_miss: Layout | None  # an invalid layout, where there is no valid one
+    lower_bound: float  # on the handling cost of any valid layout
+    interrupted: bool
+    seconds: float
+    iterations: int
+    evaluations: int
+    history: tuple[tuple[float, int, float, float], ...]  # seconds, evaluations and both costs of each gain
+    notes: tuple[str, ...]
+    details: dict[str, float | str | bool | None]
+
+    @staticmethod
+    def of(run: Run, method: str, interrupted: bool = False) -> Result:
+        best = _recommended(run)
+        if best is None:
+            status = Status.IMPOSSIBLE if run.impossible else Status.NONE_FOUND
+        else:
+            status = Status.OPTIMAL if best.costs[0] <= run.lower_bound * (1 + 1e-6) + 1e-6 else Status.VALID
+        miss = run.miss[0] if run.miss and not best else None
+        for layout in filter(None, (*run.front, miss)):
+            layout._display_as(partial(_svg, run.instance))
+        return Result(
+            instance=run.instance,
+            method=method,
+            settings=run.settings,
+            status=status,
+            front=run.front,
+            best=best,
+            nearest_miss=miss,
+            lower_bound=run.lower_bound,
+            interrupted=interrupted,
+            seconds=run.seconds,
+            iterations=run.iterations,
+            evaluations=run.evaluations,
+            history=tuple(run.history),
+            notes=tuple(dict.fromkeys(run.notes)),
+            details=dict(run.details),
+        )
+
+    @property
+    def start(self) -> Layout | None:
+        """The layout that the run began from."""
+        return self.settings.start
+
+    def table(self, name: str = "front", layout: Layout | None = None) -> DataFrame:
+        """The front; or positions, legs, utilisation, bill_of_materials or movements of `layout` (`best`)."""
+        from hallplan.reports import tables
+
+        require_choice("the table", name, TABLES)
+        if name == "front":
+            return tables.front(self.instance, self.front)
+        if not (layout := layout or self.best):
+            raise InputError(f"there is no table of {name}, since no layout is valid")
+        if name != "movements":
+            return getattr(tables, name)(self.instance, layout)
+        if self.start is None:
+            raise InputError("there is no table of movements, since the run had no starting layout")
+        return tables.movements(self.instance, self.start, layout)
+
+    def write(self, folder: PathLike) -> list[Path]:
+        """Fill an output folder as the commands do. Returns the files written."""
+        return Folder(folder).write(self)
+
+    def __bool__(self) -> bool:
+        return self.best is not None
+
+    def __str__(self) -> str:
+        return "\n".join(summary_lines(self))
+
+    def __repr__(self) -> str:
+        costs = f", best costs {self.best.costs}" if self.best else ""
+        return f"<Result for {self.instance.name!r}: {self.status}, front of {len(self.front)}{costs}>"
+
+    def _repr_html_(self) -> str:
+        from base64 import b64encode
+
+        parts = [f"<pre>{escape(str(self))}</pre>"]
+        if layout := self.best or self.nearest_miss:
+            # As an image, the drawing's styles and ids stay apart from the notebook's.
+            data = b64encode(_svg(self.instance, layout).encode()).decode()
+            parts.append(f'<img alt="floor plan" style="width:100%" src="data:image/svg+xml;base64,{data}">')
+        if len(self.front) > 1:
+            parts.append(self.table().to_html(index=False))
+        return "\n".join(parts)
+
+
+def _recommended(run: Run) -> Layout | None:
+    """The best balance; but where that loses against a valid start, the best of those that cannot."""
+    if not run.front:
+        return None
+    best = best_balance(run.front)
+    if start := run.settings.start and run.offer(run.settings.start):
+        weights = Weights.relative(start.costs)
+        if weights.of(best.costs) > weights.of(start.costs):
+            return best_balance(
+                [layout for layout in run.front if covers(layout.costs, start.costs)] or [best]
+            )
+    return best
+
+
+def _svg(instance: Instance, layout: Layout) -> str:
+    from hallplan.reports.drawing import svg
+
+    return svg(instance, layout)

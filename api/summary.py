@@ -1,0 +1,93 @@
+"""A result in words."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from hallplan.model import Instance, Layout, Violation, check
+from hallplan.model.front import Costs
+
+if TYPE_CHECKING:
+    from hallplan.result import Result
+
+SHOWN = 10  # violations; a check lists them all
+
+
+def number(value: float) -> str:
+    return f"{value:,.2f}".rstrip("0").removesuffix(".") if abs(value) >= 1 else f"{value:.3g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def costs_text(instance: Instance, costs: Costs) -> str:
+    conveyor = f", conveyor cost {number(costs[1])}" if instance.conveyor else ""
+    return f"handling cost {number(costs[0])}{conveyor}"
+
+
+def summary_lines(result: Result) -> Iterator[str]:
+    ending = "interrupted after" if result.interrupted else "in"
+    yield f"{result.instance.name}: {result.status} ({result.method}, {ending} {result.seconds:.1f} s)"
+    yield from _success(result, result.best) if result.best else _failure(result)
+    yield from result.notes
+    if result.details:
+        shown = {k: number(v) if isinstance(v, float) else v for k, v in result.details.items()}
+        yield "Details: " + ", ".join(f"{k.replace('_', ' ')} {v}" for k, v in shown.items() if v is not None)
+
+
+def _success(result: Result, best: Layout) -> Iterator[str]:
+    instance, front = result.instance, result.front
+    yield f"Recommended: {costs_text(instance, best.costs)}"
+    if len(front) > 1:
+        yield f"The front has {len(front)} layouts"
+        yield f"  from {costs_text(instance, front[0].costs)}"
+        yield f"  to   {costs_text(instance, front[-1].costs)}"
+    if result.status == "optimal":
+        unproven = " The conveyor cost is not proven least." if instance.conveyor else ""
+        yield f"Proven: no valid layout has a lower handling cost.{unproven}"
+    elif result.lower_bound:
+        yield f"No valid layout has a handling cost below {number(result.lower_bound)}."
+    if result.start:
+        yield from _before_and_after(instance, result.start, best)
+    yield from (f"Warning: {warning}" for warning in check(instance, best).warnings)
+
+
+def _before_and_after(instance: Instance, start: Layout, best: Layout) -> Iterator[str]:
+    before = check(instance, start)
+    broken = [violation for violation in before.violations if violation.rule != "stated-cost"]
+    costs = before.handling_cost, before.conveyor_cost
+    if any(violation.rule == "connected" for violation in broken):
+        straight = check(instance.replace(conveyor=None, distance="ports"), start).handling_cost
+        yield f"Before: conveyors missing; handling cost {number(straight)} by port-to-port distance"
+    else:
+        yield f"Before: {costs_text(instance, costs)}"
+        changes = zip(("handling cost", "conveyor cost"), costs, best.costs, strict=True)
+        if text := ", ".join(
+            f"{name} {round(new / old - 1, 3) + 0:+.1%}" for name, old, new in changes if old
+        ):
+            yield f"Change: {text}"
+    if broken:
+        yield f"Mended: {_rules(broken)}"
+
+
+def _failure(result: Result) -> Iterator[str]:
+    if result.status == "impossible":
+        yield "Proven: no layout can keep all the rules. Enlarge the hall, or loosen what is named here."
+    elif result.method == "route":
+        yield "No valid layout was found with the machines where they are."
+    else:
+        yield "No valid layout was found. One may still exist: try more time, another seed or a larger hall."
+    if result.nearest_miss:
+        violations = check(result.instance, result.nearest_miss).violations
+        yield f"The nearest miss breaks {_rules(violations)}:"
+        yield from (f"  {violation}" for violation in violations[:SHOWN])
+        if len(violations) > SHOWN:
+            yield f"  and {len(violations) - SHOWN} more"
+
+
+def _rules(violations: Sequence[Violation]) -> str:
+    counts = Counter(violation.rule for violation in violations)
+    return ", ".join(f"{rule} ({count})" for rule, count in counts.items())

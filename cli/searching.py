@@ -1,0 +1,97 @@
+"""What `solve`, `route` and `refine` have in common."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from hallplan.choices import ROUTERS
+from hallplan.cli.inputs import add_instance_options, load_instance, load_layout
+from hallplan.cli.terminal import say, say_json, warn
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from hallplan import Progress, Result
+
+INSTANCE_HELP = "a .json or .xlsx file, a folder of CSV files, or the name of a bundled instance"
+LAYOUT_HELP = "a .json layout, or a table of id, x, y and facing"
+
+
+def add_search_arguments(parser: ArgumentParser, router: str, default_time: str) -> None:
+    add = parser.add_argument
+    add("instance", metavar="INSTANCE", help=INSTANCE_HELP)
+    add("--out", default="out", metavar="DIR", help="the output folder (default: out)")
+    add("--time", type=float, metavar="SECONDS", help=f"the time limit (default: {default_time})")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--workers", type=int, metavar="N", help="threads (default: the usable cores, up to 8)")
+    add("--router", choices=ROUTERS, default=router, help=f"the routing engine (default: {router})")
+    add("--quiet", "-q", action="store_true", help="print no progress and no summary, only what went wrong")
+    add("--json", action="store_true", help="print the summary as JSON")
+    add_instance_options(parser)
+
+
+def add_iterations(parser: ArgumentParser) -> None:
+    text = "stop after N rounds; without --time, the same seed and workers give the same layouts"
+    parser.add_argument("--iterations", type=int, metavar="N", help=text)
+
+
+def search(args: Namespace, call: Callable[..., Result], layout_as: str, **more: Any) -> int:
+    """Read, search, write and report. `layout_as` is the call's name for `args.layout`."""
+    from hallplan.cli.watch import Saver, display
+    from hallplan.folder import Folder
+
+    instance = load_instance(args.instance, args, solvable=True)
+    layout = None if args.layout is None else load_layout(args.layout, args)
+    folder = Folder(args.out, inputs=filter(None, (args.instance, args.layout)))
+    save = Saver(folder)
+    with display(instance, args.quiet) as show:
+
+        def progress(state: Progress) -> None:
+            save(state)
+            show(state)
+
+        shared = {"time_limit": args.time, "seed": args.seed, "workers": args.workers, "router": args.router}
+        result = call(instance, progress=progress, **{layout_as: layout}, **shared, **more)
+    files = folder.write(result)
+    for file, copy in folder.kept:
+        warn(f"The earlier {file} is kept as {copy}.")
+    if args.json:
+        say_json(_as_json(result, files))
+    elif not (args.quiet and result):
+        (warn if args.quiet else say)("\n".join([str(result), *_moves(result), *_wrote(folder.path, files)]))
+    return 0 if result else 1
+
+
+def _moves(result: Result) -> list[str]:
+    if result.method != "refine" or not result:
+        return []
+    return ["Movements:", result.table("movements").to_string(index=False, float_format="{:.2f}".format)]
+
+
+def _wrote(folder: Path, files: list[Path]) -> list[str]:
+    names = dict.fromkeys(file.name if file.parent == folder else "front/" for file in files)
+    return [f"Wrote to {folder}: {', '.join(names)}"] if names else []
+
+
+def _as_json(result: Result, files: list[Path]) -> dict[str, Any]:
+    from hallplan.cli.check import verdict_json
+    from hallplan.model import check
+
+    instance, best, start, miss = result.instance, result.best, result.start, result.nearest_miss
+    plain = "method", "status", "interrupted", "lower_bound", "seconds", "iterations", "evaluations"
+    return {
+        "instance": instance.name,
+        **{name: getattr(result, name) for name in (*plain, "notes", "details")},
+        "seed": result.settings.seed,
+        "workers": result.settings.workers,
+        "handling_cost": best and best.handling_cost,
+        "conveyor_cost": best and best.conveyor_cost,
+        "front": [{"handling_cost": m.handling_cost, "conveyor_cost": m.conveyor_cost} for m in result.front],
+        "warnings": check(instance, best).warnings if best else [],
+        "nearest_miss": miss and verdict_json(check(instance, miss)),
+        "start": start and verdict_json(check(instance, start)),
+        "movements": result.table("movements").to_dict("records") if start and best else None,
+        "files": [str(file) for file in files],
+    }
