@@ -1,18 +1,14 @@
 """`solve`, `route` and `refine`."""
 
-from typing import TYPE_CHECKING
-
 from hallplan import methods
 from hallplan.arguments import checked_settings, require_choice, with_budget
-from hallplan.choices import METHODS, PAPER_METHODS
+from hallplan.choices import METHODS
 from hallplan.driver import Callback, drive
+from hallplan.heuristics import paper
 from hallplan.heuristics.run import Run
 from hallplan.model import InputError, Instance, Layout
 from hallplan.model.checker import machine_violations
 from hallplan.result import Result
-
-if TYPE_CHECKING:
-    from hallplan.heuristics.paper import Options
 
 
 def solve(
@@ -28,7 +24,7 @@ def solve(
     router: str = "compiled",
     polish: bool = True,
     start: Layout | None = None,
-    options: "Options | None" = None,
+    options: paper.Options | None = None,
     progress: Callback | None = None,
 ) -> Result:
     """Place the machines and build the conveyors.
@@ -41,8 +37,8 @@ def solve(
     Ctrl-C returns the best so far. Raises InputError for a bad argument or an instance that can never work.
     """
     require_choice("method", method, METHODS)
-    if options is not None and method not in PAPER_METHODS:
-        raise InputError(f"options apply to {', '.join(PAPER_METHODS)}; name one of those as the method")
+    if options is not None and method not in paper.METHODS:
+        raise InputError(f"options apply to {', '.join(paper.METHODS)}; name one of those as the method")
     settings = checked_settings(
         instance,
         time_limit=time_limit,

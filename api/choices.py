@@ -2,9 +2,9 @@
 
 import os
 
-METHODS = ("hybrid", "nsga2-route", "mopso-route", "nsga2", "mopso", "exact")
-PAPER_METHODS = METHODS[1:5]
-REPAIRS = ("milp", "shift", "penalty")
+from hallplan.heuristics import paper
+
+METHODS = ("hybrid", *paper.METHODS, "exact")
 ROUTERS = ("networkx", "compiled")
 MOST_WORKERS = 256
 

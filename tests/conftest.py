@@ -1,8 +1,22 @@
+import subprocess
+import sys
 from typing import NamedTuple
 
 import pytest
 
+import hallplan
+from hallplan import methods
 from hallplan.cli import main
+
+
+def pytest_configure(config):
+    """With `-n`, compile once on two cores before the workers start, and not in each of them."""
+    if not getattr(config.option, "numprocesses", None) or hasattr(config, "workerinput"):
+        return
+    script = "from hallplan.heuristics import {0}\nfor m in [{0}]: m.is_warm() or m.warm_up()"
+    shares = "hybrid", "placement, paper"
+    for process in [subprocess.Popen([sys.executable, "-c", script.format(share)]) for share in shares]:
+        process.wait()
 
 
 class Outcome(NamedTuple):
@@ -23,3 +37,45 @@ def cli(capsys):
         return Outcome(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def scanner_hall():
+    """A door, a machine 4 m long and the opposite door, 20 m away: at best 160 and 6,400."""
+    doors = [{"id": "in", "kind": "entry", "x": 0, "y": 5}, {"id": "out", "kind": "exit", "x": 20, "y": 5}]
+    return hallplan.Instance.from_dict(
+        {
+            "name": "scanner-hall",
+            "hall": {"length": 20, "width": 14},
+            "doors": doors,
+            "machines": [{"id": "scanner", "length": 2, "width": 4, "clearance": 1}],
+            "materials": [{"amount": 10, "route": ["in", "scanner", "out"]}],
+            "conveyor": {"width": 0.8, "min_straight": 1.2, "cost_per_metre": 400, "turn_cost": 1500},
+        }
+    )
+
+
+@pytest.fixture
+def scanner_at():
+    """Layouts of `scanner_hall`. On the doors' line (y = 5) or 2 m and more off it, they are valid."""
+
+    def layout(y):
+        arriving, leaving = [(0, 5), (4, 5), (4, y), (8, y)], [(12, y), (16, y), (16, 5), (20, 5)]
+        conveyors = [
+            {"from": "in", "to": "scanner", "to_port": "in", "path": arriving},
+            {"from": "scanner", "from_port": "out", "to": "out", "path": leaving},
+        ]
+        machines = [{"id": "scanner", "x": 10, "y": y, "facing": "right"}]
+        return hallplan.Layout.from_dict({"machines": machines, "conveyors": conveyors})
+
+    return layout
+
+
+@pytest.fixture
+def search_with(monkeypatch):
+    """Puts a function of the Run in the place of the search, to test what surrounds it."""
+
+    def use(search):
+        monkeypatch.setattr(methods, "for_solve", lambda *_: methods.Method("hybrid", search, ()))
+
+    return use
