@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 JsonPath = tuple[str | int, ...]
 
@@ -29,3 +30,16 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+def suggestion(word: str, known: Iterable[str], cutoff: float = 0.5) -> str:
+    """A hint at the nearest known word, to end a message with; empty if none is near."""
+    spellings = {name.casefold(): name for name in sorted(known)}
+    nearest = get_close_matches(word.casefold(), spellings, n=1, cutoff=cutoff)
+    return f"; did you mean {spellings[nearest[0]]!r}?" if nearest else ""
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it: on one line, and short."""
+    text = f"{value:.12g}" if isinstance(value, float) else repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,23 +1,27 @@
 """The problem: a hall, its machines and what flows between them."""
 
 from functools import cached_property
+from itertools import chain
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from hallplan.model import limits
 from hallplan.model.errors import InputError
 from hallplan.model.geometry import Box, Heading
 from hallplan.model.legs import Leg, resolve_legs
 from hallplan.model.machine import Machine, Rectangle
-from hallplan.model.record import Id, NonNegative, Number, Positive, Record
-from hallplan.model.references import reference_problems
+from hallplan.model.messages import capped
+from hallplan.model.record import Distance, Id, NonNegative, Number, Positive, Record, Size, Text
+from hallplan.model.references import reference_problems, salvaged_problems, size_problems
 
 UnitKind = Literal["turn", "junction", "crossing"]
+METRES_PER = {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1.0, "in": 0.0254, "ft": 0.3048, "yd": 0.9144}
 
 
 class Hall(Record):
-    length: Positive
-    width: Positive
+    length: Size
+    width: Size
 
     @property
     def box(self) -> Box:
@@ -63,7 +67,7 @@ class Step(Record):
 class Material(Record):
     id: Id | None = None
     amount: NonNegative
-    route: tuple[Step, ...]
+    route: tuple[Step, ...] = Field(max_length=limits.STEPS)
 
 
 class Flow(Record):
@@ -77,19 +81,19 @@ class Flow(Record):
 class Separation(Record):
     a: Id
     b: Id
-    distance: NonNegative
+    distance: Distance
 
 
 class Belt(Record):
     """The instance's `conveyor`: the one kind of belt, and its prices."""
 
-    width: Positive
-    min_straight: NonNegative
+    width: Size
+    min_straight: Distance
     cost_per_metre: NonNegative
     turn_cost: NonNegative
     junction_cost: NonNegative | None = None
     crossing_cost: NonNegative | None = None
-    gap: NonNegative = 0.0
+    gap: Distance = 0.0
     allow_crossings: bool = True
     capacity: Positive | None = None
 
@@ -107,15 +111,13 @@ class Plan(Record):
 
     @property
     def metres_per_unit(self) -> float:
-        return {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1, "in": 0.0254, "ft": 0.3048, "yd": 0.9144}[
-            self.unit
-        ]
+        return METRES_PER[self.unit]
 
 
 class Instance(Record):
     format: Literal["hallplan-instance/1"] = "hallplan-instance/1"
-    name: str = "hall"
-    source: str | None = None
+    name: Text = "hall"
+    source: Text | None = None
     hall: Hall
     doors: tuple[Door, ...] = ()
     obstacles: tuple[Area, ...] = ()
@@ -128,9 +130,21 @@ class Instance(Record):
     distance: Literal["ports", "centres"] = "ports"
     plan: Plan | None = None
 
+    @classmethod
+    def from_dict(cls, data: Any) -> Self:
+        if not isinstance(data, dict):
+            return super().from_dict(data)
+        if problems := list(size_problems(data)):
+            raise InputError(problems)
+        try:
+            return super().from_dict(data)
+        except InputError as error:
+            # Pydantic stops before the references if a field is wrong, but the user wants to see all at once.
+            raise InputError(capped(chain(error.problems, salvaged_problems(cls, data)))) from None
+
     @model_validator(mode="after")
     def _references_hold(self) -> Self:
-        if problems := reference_problems(self):
+        if problems := capped(reference_problems(self)):
             raise InputError(problems)
         return self
 

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from hallplan.model.errors import InputError, JsonPath, Problem
-from hallplan.model.record import suggestion
+from hallplan.model.errors import InputError, JsonPath, Problem, suggestion
 
 if TYPE_CHECKING:
     from hallplan.model.instance import Instance
@@ -74,9 +73,8 @@ def resolve(instance: Instance, mention: Mention) -> End:
             fault = f"several {kind} ports" if port is None else f"no {kind} port {port!r}"
             message = f"machine {owner!r} has {fault}; name one of {', '.join(ports)}"
     else:
-        message = (
-            f"no machine or door is called {owner!r}{suggestion(owner, instance.machine | instance.door)}"
-        )
+        cure = suggestion(owner, instance.machine | instance.door) or "; add it or correct the name"
+        message = f"no machine or door is called {owner!r}{cure}"
     raise InputError([Problem(message, path)])
 
 

@@ -4,15 +4,17 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
+from hallplan.model import limits
+from hallplan.model.errors import shown
 from hallplan.model.geometry import FACINGS, Box, Facing, Heading, Point, turn
-from hallplan.model.record import Id, NonNegative, Number, Positive, Record
+from hallplan.model.record import Distance, Id, Number, Positive, Record, Size
 
 
 class Rectangle(Record):
     x: Number
     y: Number
-    length: Positive
-    width: Positive
+    length: Size
+    width: Size
 
     @property
     def box(self) -> Box:
@@ -41,18 +43,18 @@ class Port(Record):
 
 
 class Clearance(Record):
-    up: NonNegative = 0.0
-    down: NonNegative = 0.0
-    left: NonNegative = 0.0
-    right: NonNegative = 0.0
+    up: Distance = 0.0
+    down: Distance = 0.0
+    left: Distance = 0.0
+    right: Distance = 0.0
 
 
 class Machine(Record):
     id: Id
-    length: Positive
-    width: Positive
+    length: Size
+    width: Size
     clearance: Clearance = Field(default_factory=Clearance)
-    ports: tuple[Port, ...] = ()
+    ports: tuple[Port, ...] = Field(default=(), max_length=limits.PORTS)
     facings: tuple[Facing, ...] = Field(default=FACINGS, min_length=1)
     fixed: Pose | None = None
     region: Rectangle | None = None
@@ -63,8 +65,8 @@ class Machine(Record):
     def _one_number_for_all_sides(cls, value: Any) -> Any:
         if not isinstance(value, int | float) or isinstance(value, bool):
             return value
-        if not value >= 0:
-            raise ValueError("a clearance cannot be negative")
+        if not 0 <= value <= limits.METRES:
+            raise ValueError(f"must be from 0 to {limits.METRES:,} m, not {shown(value)}")
         return dict.fromkeys(FACINGS, value)
 
     @property

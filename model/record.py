@@ -1,16 +1,39 @@
 """The base of all file-backed classes: immutable, and checked when made."""
 
-from difflib import get_close_matches
+import re
+import unicodedata
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
-from hallplan.model.errors import InputError, Problem
+from hallplan.model import limits
+from hallplan.model.errors import InputError, suggestion  # noqa: F401
+from hallplan.model.messages import capped, explain
 
-Number = Annotated[float, Field(strict=True)]
-Positive = Annotated[float, Field(strict=True, gt=0)]
-NonNegative = Annotated[float, Field(strict=True, ge=0)]
-Id = Annotated[str, Field(min_length=1)]
+UNPRINTABLE = re.compile(
+    r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]"
+)  # no workbook or SVG holds these
+
+
+def _text(value: Any) -> Any:
+    """One spelling for one name: 1.0 is 1, and an accent is part of its letter."""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    if not isinstance(value, str) or (value.isascii() and value.isprintable()):
+        return value
+    value = value.replace("\r\n", "\n")
+    if found := UNPRINTABLE.search(value):
+        raise ValueError(f"holds the unprintable character {found[0]!r}; remove it")
+    return unicodedata.normalize("NFC", value)
+
+
+Number = Annotated[float, Field(strict=True, ge=-limits.NUMBER, le=limits.NUMBER)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=limits.AMOUNT)]
+NonNegative = Annotated[float, Field(strict=True, ge=0, le=limits.AMOUNT)]
+Size = Annotated[float, Field(strict=True, gt=0, le=limits.METRES)]
+Distance = Annotated[float, Field(strict=True, ge=0, le=limits.METRES)]
+Id = Annotated[str, Field(min_length=1, max_length=limits.ID_LENGTH), BeforeValidator(_text)]
+Text = Annotated[str, Field(max_length=limits.TEXT_LENGTH), BeforeValidator(_text)]
 
 
 class Record(BaseModel):
@@ -35,7 +58,7 @@ class Record(BaseModel):
         try:
             return cls.model_validate(data)
         except ValidationError as error:
-            raise InputError(p for detail in error.errors() for p in _problems(cls, detail)) from None
+            raise InputError(capped(explain(cls, data, error))) from None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
@@ -44,20 +67,3 @@ class Record(BaseModel):
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some fields changed."""
         return self.from_dict({name: getattr(self, name) for name in type(self).model_fields} | changes)
-
-
-def _problems(root: type[Record], detail: Any) -> tuple[Problem, ...]:
-    path, cause = tuple(detail["loc"]), detail.get("ctx", {}).get("error")
-    if isinstance(cause, InputError):
-        return tuple(Problem(p.message, path + p.path) for p in cause.problems)
-    if detail["type"] == "extra_forbidden":
-        schema = root.model_json_schema()
-        known = {key for part in (schema, *schema.get("$defs", {}).values()) for key in part["properties"]}
-        return (Problem(f"unknown key{suggestion(str(path[-1]), known)}", path),)
-    return (Problem(detail["msg"], path),)
-
-
-def suggestion(word: str, known: Any) -> str:
-    """A hint at the nearest known word, to end a message with."""
-    nearest = get_close_matches(word, sorted(known), n=1, cutoff=0.5)
-    return f"; did you mean {nearest[0]!r}?" if nearest else ""

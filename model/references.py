@@ -1,24 +1,82 @@
-"""What makes an instance malformed beyond its single fields: ids, references and port positions."""
+"""What makes an instance malformed beyond its single fields: ids, references, port positions, sheer size."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, get_args
 
-from hallplan.model.errors import InputError, JsonPath, Problem
+from pydantic import ValidationError
+
+from hallplan.model import limits
+from hallplan.model.errors import InputError, JsonPath, Problem, suggestion
 from hallplan.model.geometry import TOLERANCE
 from hallplan.model.legs import hops, resolve
-from hallplan.model.record import suggestion
 
 if TYPE_CHECKING:
     from hallplan.model.instance import Instance
 
+UNNAMED = "(no id)"
 
-def reference_problems(instance: Instance) -> list[Problem]:
+
+def size_problems(data: dict[str, Any]) -> Iterator[Problem]:
+    """The limits that the JSON form is past. Quick, since nothing else is looked at yet."""
+    most = {"machines": limits.MACHINES} | dict.fromkeys(("doors", "obstacles", "aisles"), limits.AREAS)
+    most |= dict.fromkeys(("materials", "flows", "separations"), limits.ENTRIES)
+    counts = [(key, key, len(_entries(data, key)), limit) for key, limit in most.items()]
+    steps = sum(len(_entries(material, "route")) for material in _entries(data, "materials"))
+    for key, what, count, limit in (*counts, ("materials", "route steps", steps, limits.ENTRIES)):
+        if count > limit:
+            yield Problem(f"{count:,} {what} are over the limit of {limit:,}; plan the hall in parts", (key,))
+
+
+def reference_problems(instance: Instance) -> Iterator[Problem]:
+    sound = True
+    for problem in _references(instance, unsure=()):
+        sound = False
+        yield problem
+    if sound and sum(1 for _ in hops(instance)) > limits.LEGS and len(instance.legs) > limits.LEGS:
+        count = len(instance.legs)
+        yield Problem(f"{count:,} legs are over the limit of {limits.LEGS:,}; leave out the smallest flows")
+
+
+def salvaged_problems(model: type[Instance], data: dict[str, Any]) -> Iterator[Problem]:
+    """The reference problems of an instance with wrong fields. Stand-ins take the place of broken entries."""
+    stand_ins: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {  # the keys to keep, and a sound entry
+        "machines": (("id",), {"id": UNNAMED, "length": 1, "width": 1}),
+        "doors": (("id",), {"id": UNNAMED, "kind": "entry", "x": 0, "y": 0}),
+        "materials": (("route",), {"amount": 0, "route": ()}),
+        "flows": (("from", "from_port", "to", "to_port"), {"from": UNNAMED, "to": UNNAMED, "amount": 0}),
+        "separations": (("a", "b"), {"a": UNNAMED, "b": UNNAMED, "distance": 0}),
+    }
+    parts: dict[str, Any] = {key: [] for key in stand_ins}
+    unsure = {UNNAMED}
+    for key, (kept, sound) in stand_ins.items():
+        record = get_args(model.model_fields[key].annotation)[0]
+        for entry in _entries(data, key):
+            names = {k: entry[k] for k in kept if k in entry} if isinstance(entry, dict) else {}
+            for attempt in (entry, sound | names, sound):
+                with suppress(ValidationError):
+                    parts[key].append(record.model_validate(attempt))
+                    break
+            if attempt is not entry and "id" in kept:
+                unsure.add(parts[key][-1].id)
+    if any(machine.id != UNNAMED for machine in parts["machines"]):  # or else every name would be reported
+        yield from _references(model.model_construct(**parts, conveyor=data.get("conveyor")), unsure)
+
+
+def _entries(data: Any, key: str) -> Collection[Any]:
+    entries = data.get(key) if isinstance(data, dict) else None
+    return entries if isinstance(entries, list | tuple) else ()
+
+
+def _references(instance: Instance, unsure: Collection[str]) -> Iterator[Problem]:
     groups = {"machines": instance.machines, "doors": instance.doors}
-    named = [(item.id, (key, i, "id")) for key, items in groups.items() for i, item in enumerate(items)]
-    found = [*_repeats(named), *_ports(instance), *_ends(instance), *_separations(instance)]
-    return list(dict.fromkeys(found))
+    named = ((item.id, (key, i, "id")) for key, items in groups.items() for i, item in enumerate(items))
+    yield from _repeats(entry for entry in named if entry[0] != UNNAMED or not unsure)
+    yield from _ports(instance)
+    yield from _ends(instance, unsure)
+    yield from _separations(instance, unsure)
 
 
 def _repeats(named: Iterable[tuple[str, JsonPath]]) -> Iterator[Problem]:
@@ -47,20 +105,23 @@ def _ports(instance: Instance) -> Iterator[Problem]:
             yield Problem(message, ("machines", i, "ports", j))
 
 
-def _ends(instance: Instance) -> Iterator[Problem]:
+def _ends(instance: Instance, unsure: Collection[str]) -> Iterator[Problem]:
+    sound = set()
     for source, target, _, _ in hops(instance):
         for mention in (source, target):
-            try:
-                resolve(instance, mention)
-            except InputError as error:
-                yield from error.problems
+            if mention.owner not in unsure and mention[:3] not in sound:
+                try:
+                    resolve(instance, mention)
+                    sound.add(mention[:3])
+                except InputError as error:
+                    yield from error.problems
 
 
-def _separations(instance: Instance) -> Iterator[Problem]:
+def _separations(instance: Instance, unsure: Collection[str]) -> Iterator[Problem]:
     for i, separation in enumerate(instance.separations):
         for key, name in (("a", separation.a), ("b", separation.b)):
-            if name not in instance.machine:
-                message = f"no machine is called {name!r}{suggestion(name, instance.machine)}"
-                yield Problem(message, ("separations", i, key))
-        if separation.a == separation.b:
+            if name not in instance.machine and name not in unsure:
+                cure = suggestion(name, instance.machine) or "; add it or correct the name"
+                yield Problem(f"no machine is called {name!r}{cure}", ("separations", i, key))
+        if separation.a == separation.b and separation.a not in unsure:
             yield Problem(f"{separation.a!r} is separated from itself; name two machines", ("separations", i))

@@ -1,0 +1,31 @@
+"""How large an input may be. All lie well above real use, and keep a stray file from filling the memory."""
+
+from hallplan.model.errors import InputError
+
+MACHINES = 2_000
+PORTS = 200  # on one machine
+AREAS = 5_000  # each of doors, obstacles and aisles
+LEGS = 50_000
+ENTRIES = 100_000  # each of flows, route steps and separations
+STEPS = 5_000  # in one route
+METRES = 100_000
+AMOUNT = 1e12  # also prices and capacities
+NUMBER = 1e30
+ID_LENGTH = 200
+TEXT_LENGTH = 30_000
+PROBLEMS = 200  # listed at once
+
+FILE_BYTES = 32 * 2**20
+UNPACKED_BYTES = 100 * 2**20
+NESTING = 32
+VALUES = 1_000_000  # in a JSON file, or the filled cells of a workbook or a folder
+SHEETS = 200
+PLAN_BYTES = 100 * 2**20
+PLAN_SHAPES = 500_000  # with all blocks inserted
+PLAN_LINES = 1_000  # distinct x or y coordinates in one outline
+
+
+def enforce(count: int, limit: int, what: str, place: object, cure: str) -> None:
+    """Raise InputError, naming the limit, if `count` is past it."""
+    if count > limit:
+        raise InputError(f"{place}: over the limit of {limit:,} {what}; {cure}")
