@@ -2,13 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
+from hallplan.instances.options import PlanFile
 from hallplan.instances.reading import bundled, read, read_layout
 from hallplan.instances.writing import write, write_layout
 
 if TYPE_CHECKING:
     from hallplan.instances.generator import generate
 
-__all__ = ["bundled", "generate", "read", "read_layout", "write", "write_layout"]
+__all__ = ["PlanFile", "bundled", "generate", "read", "read_layout", "write", "write_layout"]
 
 
 def __getattr__(name: str) -> Any:

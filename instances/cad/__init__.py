@@ -1,0 +1,1 @@
+"""The building from a DXF plan. Slow to import."""

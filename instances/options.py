@@ -1,0 +1,75 @@
+"""What the user says about files that do not say it themselves."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from hallplan.model.errors import InputError
+from hallplan.model.files import PathLike
+from hallplan.model.instance import METRES_PER
+
+Notify = Callable[[str], object]
+
+UNIT_WORDS = {
+    "mm": "mm millimetre millimetres millimeter millimeters 毫米",
+    "cm": "cm centimetre centimetres centimeter centimeters zentimeter 厘米",
+    "dm": "dm",
+    "m": "m metre metres meter meters 米",
+    "in": 'in inch inches "',
+    "ft": "ft foot feet '",
+    "yd": "yd yard yards",
+}
+UNITS = {word: unit for unit, words in UNIT_WORDS.items() for word in words.split()}
+
+
+def unit_called(text: str) -> str | None:
+    return UNITS.get(text.casefold().strip(" .()[]").removeprefix("in ").strip())
+
+
+def in_metres(value: float, unit: str) -> float:
+    """In decimal arithmetic, so that 2300 mm is 2.3 and not 2.3000000000000003."""
+    return value if unit == "m" else float(Decimal(repr(value)) * Decimal(repr(METRES_PER[unit])))
+
+
+def _check_unit(unit: str | None) -> None:
+    if unit is not None and unit not in METRES_PER:
+        raise InputError(f"unknown unit {unit!r}; use one of {', '.join(METRES_PER)}")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read text and numbers, and whom to tell of each guess."""
+
+    unit: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    notify: Notify | None = None
+
+    def __post_init__(self) -> None:
+        _check_unit(self.unit)
+        if self.decimal not in (None, "point", "comma"):
+            raise InputError(f"unknown decimal mark {self.decimal!r}; use 'point' or 'comma'")
+
+    def tell(self, place: object, guess: str) -> None:
+        if self.notify:
+            self.notify(f"{place}: {guess}")
+
+
+@dataclass(frozen=True)
+class PlanFile:
+    """A DXF plan, and the layer or layers that hold each kind of thing.
+
+    A door on a `doors` layer is an entry or an exit as the flows use it. `unit` overrides the plan's own.
+    """
+
+    path: PathLike
+    hall: str | Sequence[str] = ()
+    obstacles: str | Sequence[str] = ()
+    aisles: str | Sequence[str] = ()
+    doors: str | Sequence[str] = ()
+    entries: str | Sequence[str] = ()
+    exits: str | Sequence[str] = ()
+    unit: str | None = None
+
+    def __post_init__(self) -> None:
+        _check_unit(self.unit)
