@@ -1,60 +1,98 @@
-"""Compilation with numba: decorators, a cache that notices changed callees, and random numbers.
+"""Compilation with numba: two kinds of function, a cache that notices changed callees, and random numbers.
 
-Compiled code allocates nothing. That spares it reference counting, which costs more than the work itself
-when arrays travel in named tuples.
+Compiled code allocates nothing. That spares it reference counting, which would cost more than the work itself.
 """
 
 import hashlib
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, update_wrapper
 from pathlib import Path
-from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
-from numba.core.dispatcher import Dispatcher
+from numba import njit, types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def kernel(function: F) -> F:
+class _LinkOnlyLibrary(JITCodeLibrary):
+    """Code that is optimised, and turned into machine code, only as a part of the entries that call it.
+
+    numba would do both for each function with all its callees, which takes several times as long.
+    """
+
+    def _optimize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # keeps a copy for the callers
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+
+
+class _LinkOnlyCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+def _widened(kind: Any) -> Any:
+    return types.int64 if isinstance(kind, types.Integer) and kind.signed else types.unliteral(kind)
+
+
+def kernel(function: F, forceinline: bool = False) -> F:
     """Compile a function that only compiled code calls."""
-    return cast(F, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    options = {"no_cpython_wrapper": True, "forceinline": forceinline, "pipeline_class": _LinkOnlyCompiler}
+    dispatcher = njit(**options, **_OPTIONS)(function)
+    template = dispatcher.get_call_template
+    # numba would compile it anew for every constant and every width of integer that it is called with.
+    dispatcher.get_call_template = lambda args, keywords: template(tuple(map(_widened, args)), keywords)
+    return cast(F, dispatcher)
 
 
 def inline(function: F) -> F:
     """A small kernel that is merged into its callers."""
-    return cast(F, njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return kernel(function, forceinline=True)
+
+
+class _Entry:
+    def __init__(self, function: Any) -> None:
+        update_wrapper(self, function)
+        self._kernel = kernel(function)
+        self._numba_type_ = types.Dispatcher(self._kernel)
+        twin = type(function)(function.__code__, function.__globals__, None, function.__defaults__)
+        # numba names a cache file after the function, and looks at that function's own source file alone.
+        twin.__qualname__ += "_" + _digest(function.__module__)
+        self.dispatcher = njit(cache=True, **_OPTIONS)(twin)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.dispatcher(*arguments)
 
 
 def entry(function: F) -> F:
-    """Compile a function that Python calls, and cache it on disk. It releases the GIL."""
-    # numba names a cache file after the function, and looks at that function's own source file alone.
-    function.__qualname__ += "_" + _digest(function.__module__)
-    return cast(F, njit(cache=True, **_OPTIONS)(function))
+    """A kernel that Python may call as well. It is cached on disk, and releases the GIL."""
+    return cast(F, _Entry(function))
 
 
 def is_compiled(function: Any) -> bool:
     """Whether calling an entry needs no compilation."""
-    return bool(function.signatures or function._cache._cache_file._load_index())
+    return bool(function.dispatcher.signatures or function.dispatcher._cache._cache_file._load_index())
 
 
 @cache
 def _digest(name: str) -> str:
-    """A hash of a module's source and of the modules of ours from which it takes kernels and tuples."""
+    """A hash of a module's source, and of the modules of ours from which it takes functions and classes."""
     module = sys.modules[name]
-    used = {
-        value.__module__
-        for value in vars(module).values()
-        if isinstance(value, Dispatcher | FunctionType | type)
-        and value.__module__.startswith(("hallplan.routing", "hallplan.heuristics"))
-    }
-    others = "".join(_digest(other) for other in sorted(used - {name}))
-    return hashlib.sha256(Path(module.__file__ or "").read_bytes() + others.encode()).hexdigest()[:10]
+    homes = {str(getattr(value, "__module__", "")) for value in vars(module).values() if callable(value)}
+    ours = sorted(
+        home for home in homes - {name} if home.startswith(("hallplan.routing", "hallplan.heuristics"))
+    )
+    source = Path(module.__file__ or "").read_bytes()
+    return hashlib.sha256(source + "".join(map(_digest, ours)).encode()).hexdigest()[:10]
 
 
 def random_state(*seeds: int) -> np.ndarray:

@@ -1,0 +1,53 @@
+"""Says why a leg has no path."""
+
+from dataclasses import dataclass
+
+from hallplan.model import Instance, Layout, Leg
+from hallplan.model.geometry import TOLERANCE, Box, Point
+from hallplan.model.layout import terminals
+from hallplan.model.network import build_network, tidy_paths
+
+
+@dataclass(frozen=True)
+class Blocked:
+    """A leg that could not be routed, and the machines, obstacles, walls or other legs in its way."""
+
+    leg: Leg
+    by: tuple[str, ...]
+
+    def __str__(self) -> str:
+        more = f" and {len(self.by) - 6} more" if len(self.by) > 6 else ""
+        return f"leg {self.leg} is blocked by {', '.join(self.by[:6])}{more}"
+
+
+def explain(instance: Instance, layout: Layout, ways: dict[Leg, list[Point]]) -> tuple[Blocked, ...]:
+    """`ways` has the path that each blocked leg would take if there were no other belts; empty if none."""
+    assert instance.conveyor
+    belt, at = instance.conveyor, terminals(instance, layout)
+    network = build_network(belt, tidy_paths(instance.legs, layout))
+    belts = [(f"leg {piece.legs[0]}", piece.footprint.grown(belt.gap)) for piece in network.pieces]
+    barriers = [(f"machine {p.id}", instance.machine[p.id].zone(p, belt.gap)) for p in layout.machines]
+    barriers += [(f"obstacle {o.id}", o.box.grown(belt.gap)) for o in instance.obstacles]
+    barriers += [(f"aisle {aisle.id}", aisle.box) for aisle in instance.aisles]
+
+    def in_the_way(things: list[tuple[str, Box]], boxes: list[Box]) -> list[str]:
+        return [name for box in boxes for name, thing in things if thing.apart(box) < -TOLERANCE]
+
+    def names(leg: Leg, way: list[Point]) -> list[str]:
+        if way:
+            runs = [Box.spanning(p, q).grown(belt.width / 2) for p, q in zip(way, way[1:], strict=False)]
+            return in_the_way(belts, runs) or ["the leads of other ports"]
+        found = []
+        for end in (leg.source, leg.target):
+            (x, y), (dx, dy) = at[end]
+            machine = instance.machine.get(end.owner)
+            clearance = max(machine.clearance.model_dump().values()) if machine else 0.0
+            depth = max(belt.min_straight, belt.gap, clearance) + belt.width / 2
+            near, far = ((x + dx * d, y + dy * d) for d in (belt.width / 2, depth))
+            lead = Box.spanning(near, far).grown(belt.width / 2)
+            found += [name for name in in_the_way(barriers, [lead]) if name != f"machine {end.owner}"]
+            found += [f"the wall at {end}"] * (lead.overhang(instance.hall.box) > TOLERANCE)
+        between = Box.spanning(at[leg.source].point, at[leg.target].point).grown(2 * belt.width)
+        return found or in_the_way(barriers, [between]) or ["the walls"]
+
+    return tuple(Blocked(leg, tuple(dict.fromkeys(names(leg, way)))) for leg, way in ways.items())

@@ -1,0 +1,162 @@
+"""A change to the floor that can be undone: move machines, rip legs up, and route them again one by one."""
+
+import numpy as np
+
+from hallplan.routing.compiled import shortest_path
+from hallplan.routing.estimates import ask
+from hallplan.routing.fitting import clashes_with_belts, own_clash, units_hold
+from hallplan.routing.index import enter
+from hallplan.routing.jit import entry, inline, kernel
+from hallplan.routing.paths import lay, lift, passes, set_length, span, widen_window
+from hallplan.routing.records import EPS, MAX_CORNERS, MAX_THINGS, Floor, copy_point, objective, sign_of
+
+
+@kernel
+def reserve_lead(floor: Floor, index: int) -> None:
+    """Keep the floor in front of a port or door for its lead and a unit."""
+    end, lead, half = floor.ends[index], floor.things[floor.first_lead + index], floor.belt.half
+    axis, port = end.outward & 1, floor.nodes[index].at
+    tip = port[axis] + sign_of(end.outward) * (end.lead + half)
+    lead.lo[axis], lead.hi[axis] = min(port[axis], tip), max(port[axis], tip)
+    lead.lo[1 - axis], lead.hi[1 - axis] = port[1 - axis] - half, port[1 - axis] + half
+    lead.heading = end.outward
+    enter(floor, floor.first_lead + index)
+
+
+@kernel
+def fit_machine(floor: Floor, index: int) -> None:
+    """Bring a machine's keep-out box, its ports and their waiting leads to its pose."""
+    machine, thing = floor.machines[index], floor.things[index]
+    box = machine.shapes[machine.facing].keep_out
+    for axis in range(2):
+        thing.lo[axis], thing.hi[axis] = machine.at[axis] + box.lo[axis], machine.at[axis] + box.hi[axis]
+    enter(floor, index)
+    for k in range(machine.ends[0], machine.ends[1]):
+        end = floor.ends[k]
+        end.outward = (end.upright + machine.facing) & 3
+        for axis in range(2):
+            floor.nodes[k].at[axis] = machine.at[axis] + end.offsets[machine.facing, axis]
+        if floor.nodes[k].degree == 0:
+            reserve_lead(floor, k)
+    for k in range(machine.legs[0], machine.legs[1]):
+        leg = floor.legs[floor.machine_legs[k]]
+        if leg.count == 0:
+            set_length(floor, leg, span(floor, leg))
+
+
+@entry
+def begin(floor: Floor) -> None:
+    """Start an edit. What the last one did stays."""
+    edit = floor.edit
+    edit.number += 1
+    edit.moved = edit.ripped = edit.settled = edit.saved = 0
+    edit.limit, floor.query.taboos = np.inf, 0
+    for axis in range(2):
+        edit.window.lo[axis], edit.window.hi[axis] = np.inf, -np.inf
+
+
+@entry
+def rip(floor: Floor, index: int) -> None:
+    """Queue a leg to be routed, and lift its path if it has one."""
+    edit, leg = floor.edit, floor.legs[index]
+    if leg.edit == edit.number:
+        return
+    leg.edit, leg.saved[0], leg.saved[1] = edit.number, edit.saved, edit.saved + leg.count
+    for k in range(leg.count):
+        copy_point(edit.points[edit.saved + k], floor.nodes[leg.corners[k]].at)
+    edit.saved += leg.count
+    edit.legs[edit.ripped] = index
+    edit.ripped += 1
+    if leg.count:
+        lift(floor, index)
+    else:
+        widen_window(floor, floor.nodes[leg.source].at)
+        widen_window(floor, floor.nodes[leg.target].at)
+
+
+@kernel
+def rip_box(floor: Floor, lo: tuple[float, float], hi: tuple[float, float]) -> None:
+    """Rip up every leg whose belt reaches into a box."""
+    reach = floor.belt.half - EPS
+    lo, hi = (lo[0] - reach, lo[1] - reach), (hi[0] + reach, hi[1] + reach)
+    for index in range(floor.leg_count):
+        if passes(floor, floor.legs[index], lo, hi):
+            rip(floor, index)
+
+
+@kernel
+def move(floor: Floor, index: int, x: float, y: float, facing: int) -> None:
+    """Move a machine, once in an edit, and rip up its legs. Belts in its new place are the caller's affair."""
+    edit, machine = floor.edit, floor.machines[index]
+    for k in range(machine.legs[0], machine.legs[1]):
+        rip(floor, floor.machine_legs[k])
+    copy_point(machine.before.at, machine.at)
+    machine.edit, machine.before.facing = edit.number, machine.facing
+    edit.machines[edit.moved] = index
+    edit.moved += 1
+    machine.at[0], machine.at[1], machine.facing = x, y, facing
+    fit_machine(floor, index)
+    for k in range(machine.ends[0], machine.ends[1]):
+        widen_window(floor, floor.nodes[k].at)
+
+
+@entry
+def undo(floor: Floor) -> None:
+    edit = floor.edit
+    for k in range(edit.ripped):
+        if floor.legs[edit.legs[k]].count:
+            lift(floor, edit.legs[k])
+    for k in range(edit.moved):
+        machine = floor.machines[edit.machines[k]]
+        copy_point(machine.at, machine.before.at)
+        machine.facing = machine.before.facing
+        fit_machine(floor, edit.machines[k])
+    for k in range(edit.ripped):
+        saved = floor.legs[edit.legs[k]].saved
+        if saved[1] > saved[0]:
+            lay(floor, edit.legs[k], edit.points[saved[0] : saved[1]])
+
+
+@inline
+def _spare(floor: Floor) -> float:
+    """How far below its limit the edit would end if every waiting leg cost nothing more."""
+    return floor.edit.limit - objective(floor) + floor.penalty * (floor.edit.ripped - floor.edit.settled)
+
+
+@entry
+def ask_next(floor: Floor) -> bool:
+    """Set up the search for the next waiting leg. False if none waits, or the edit is over its limit."""
+    edit = floor.edit
+    if edit.settled == edit.ripped or _spare(floor) < 0:
+        return False
+    index = edit.legs[edit.settled]
+    leg = floor.legs[index]
+    ask(floor, index, min(_spare(floor), floor.penalty) + floor.weights[0] * leg.amount * leg.length)
+    return True
+
+
+@entry
+def settle(floor: Floor, cost: float) -> None:
+    """Lay the path that the search found, or have it search again without a corner that caused a clash."""
+    query, index = floor.query, floor.query.leg
+    if cost < np.inf and floor.thing_count < MAX_THINGS - 64 * MAX_CORNERS:
+        clash = own_clash(floor)
+        if clash == 0 and not (floor.effort.alone and clashes_with_belts(floor)):
+            lay(floor, index, floor.points[: floor.point_count])
+            if not units_hold(floor, index):
+                lift(floor, index)
+        if floor.legs[index].count == 0 and query.taboos < floor.effort.retries:
+            corner = clash - 1 if clash else floor.point_count // 2
+            copy_point(query.taboo[query.taboos], floor.points[corner])
+            query.taboos += 1
+            return
+    query.taboos = 0
+    floor.edit.settled += 1
+
+
+@entry
+def rebuild(floor: Floor) -> bool:
+    """Route the waiting legs with the compiled engine. Returns whether the edit stayed within its limit."""
+    while ask_next(floor):
+        settle(floor, shortest_path(floor))
+    return objective(floor) <= floor.edit.limit
