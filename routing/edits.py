@@ -5,10 +5,10 @@ import numpy as np
 from hallplan.routing.compiled import shortest_path
 from hallplan.routing.estimates import ask
 from hallplan.routing.fitting import clashes_with_belts, own_clash, units_hold
-from hallplan.routing.index import enter
+from hallplan.routing.index import enter, gather
 from hallplan.routing.jit import entry, inline, kernel
 from hallplan.routing.paths import lay, lift, passes, set_length, span, widen_window
-from hallplan.routing.records import EPS, MAX_CORNERS, MAX_THINGS, Floor, copy_point, objective, sign_of
+from hallplan.routing.records import EPS, MAX_CORNERS, MAX_THINGS, PIECE, Edges, Floor, copy_point, objective, sign_of
 
 
 @kernel
@@ -24,13 +24,19 @@ def reserve_lead(floor: Floor, index: int) -> None:
 
 
 @kernel
-def fit_machine(floor: Floor, index: int) -> None:
-    """Bring a machine's keep-out box, its ports and their waiting leads to its pose."""
+def fit_keep_out(floor: Floor, index: int) -> None:
     machine, thing = floor.machines[index], floor.things[index]
     box = machine.shapes[machine.facing].keep_out
     for axis in range(2):
         thing.lo[axis], thing.hi[axis] = machine.at[axis] + box.lo[axis], machine.at[axis] + box.hi[axis]
     enter(floor, index)
+
+
+@kernel
+def fit_machine(floor: Floor, index: int) -> None:
+    """Bring a machine's keep-out box, its ports and their waiting leads to its pose."""
+    machine = floor.machines[index]
+    fit_keep_out(floor, index)
     for k in range(machine.ends[0], machine.ends[1]):
         end = floor.ends[k]
         end.outward = (end.upright + machine.facing) & 3
@@ -75,11 +81,14 @@ def rip(floor: Floor, index: int) -> None:
 
 
 @kernel
-def rip_box(floor: Floor, lo: tuple[float, float], hi: tuple[float, float]) -> None:
+def rip_box(floor: Floor, box: Edges) -> None:
     """Rip up every leg whose belt reaches into a box."""
+    pieces = 0
+    for k in range(gather(floor, box[0] + EPS, box[1] + EPS, box[2] - EPS, box[3] - EPS)):
+        pieces += floor.things[floor.found[k]].kind == PIECE
     reach = floor.belt.half - EPS
-    lo, hi = (lo[0] - reach, lo[1] - reach), (hi[0] + reach, hi[1] + reach)
-    for index in range(floor.leg_count):
+    lo, hi = (box[0] - reach, box[1] - reach), (box[2] + reach, box[3] + reach)
+    for index in range(floor.leg_count if pieces else 0):
         if passes(floor, floor.legs[index], lo, hi):
             rip(floor, index)
 

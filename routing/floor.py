@@ -119,6 +119,7 @@ def _fill_things(floor: Floor, instance: Instance) -> None:
     for thing, (kind, area, gap) in zip(floor["things"][len(instance.machines) :], barriers, strict=False):
         thing["lo"], thing["hi"] = _corners(area.box.grown(gap))
         thing["kind"], thing["heading"] = kind, area.long_axis
+    floor["first_aisle"] = len(instance.machines) + len(instance.obstacles)
     floor["first_lead"] = len(instance.machines) + len(barriers)
 
 

@@ -98,9 +98,10 @@ def lay(floor: Floor, index: int, points: np.ndarray) -> None:
 def lift(floor: Floor, index: int) -> None:
     """Take a path out. The edit's window grows to hold the pieces that vanish with it."""
     leg = floor.legs[index]
-    node = leg.source
+    node, leg.length = leg.source, 0.0  # measured anew, because nodes may have slid since it was laid
     for k in range(1, leg.count):
         heading = heading_between(floor.nodes[node].at, floor.nodes[leg.corners[k]].at)
+        leg.length += distance(floor.nodes[node].at, floor.nodes[leg.corners[k]].at)
         while node != leg.corners[k]:
             arm = floor.nodes[node].arms[heading]
             piece = floor.things[arm]

@@ -14,6 +14,7 @@ from hallplan.routing.jit import inline
 
 Floor = Any  # a FLOOR record
 Record = Any  # any record inside it
+Edges = tuple[float, float, float, float]  # a box as left, low, right, high
 
 EPS = 4e-6  # coordinates this close are the same; well inside the checker's tolerance
 MAX_MACHINES = 5_000
@@ -152,7 +153,8 @@ FLOOR = record(
     end_count="i8",
     leg_count="i8",
     separation_count="i8",
-    first_lead="i8",  # things are machines, obstacles, aisles, one lead for each end, and then pieces
+    first_aisle="i8",  # things are machines, obstacles, aisles, one lead for each end, and then pieces
+    first_lead="i8",
     thing_count="i8",
     node_count="i8",
     spare_things="i8",
@@ -212,6 +214,11 @@ def distance(p: np.ndarray, q: np.ndarray) -> float:
 @inline
 def copy_point(to: np.ndarray, point: np.ndarray) -> None:
     to[0], to[1] = point[0], point[1]
+
+
+@inline
+def edges_of(thing: Record, margin: float) -> Edges:
+    return thing.lo[0] - margin, thing.lo[1] - margin, thing.hi[0] + margin, thing.hi[1] + margin
 
 
 @inline

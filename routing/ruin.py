@@ -5,7 +5,7 @@ import numpy as np
 from hallplan.routing.edits import rip, rip_box
 from hallplan.routing.jit import below, entry, inline, kernel, uniform
 from hallplan.routing.paths import span, widen_window
-from hallplan.routing.records import PIECE, Floor
+from hallplan.routing.records import PIECE, Floor, edges_of
 
 
 @kernel
@@ -26,7 +26,7 @@ def order_legs(floor: Floor, first: int) -> None:
 
 @inline
 def _rip_around(floor: Floor, x: float, y: float, radius: float) -> None:
-    rip_box(floor, (x - radius, y - radius), (x + radius, y + radius))
+    rip_box(floor, (x - radius, y - radius, x + radius, y + radius))
 
 
 @inline
@@ -50,7 +50,7 @@ def _unblock(floor: Floor) -> None:
         if uniform(floor.random) < (0.3 if floor.nodes[node].degree else 0.7):
             lead = floor.things[floor.first_lead + node]
             reach = floor.belt.pitch * 3 * uniform(floor.random) ** 2 + floor.belt.gap
-            rip_box(floor, (lead.lo[0] - reach, lead.lo[1] - reach), (lead.hi[0] + reach, lead.hi[1] + reach))
+            rip_box(floor, edges_of(lead, reach))
     if uniform(floor.random) < 0.3:
         p, q = floor.nodes[leg.source].at, floor.nodes[leg.target].at
         x, y = p[0] + uniform(floor.random) * (q[0] - p[0]), p[1] + uniform(floor.random) * (q[1] - p[1])

@@ -1,0 +1,99 @@
+"""The port-to-port estimate: what a leg would cost with only its own two machines on the floor."""
+
+from typing import NamedTuple
+
+from hallplan.heuristics.hybrid.work import Work
+from hallplan.routing.jit import inline, kernel
+from hallplan.routing.records import EPS, Floor, Record, sign_of
+
+
+class Spot(NamedTuple):
+    x: float
+    y: float
+    heading: int
+
+
+@inline
+def port_of(floor: Floor, index: int) -> Spot:
+    """An end and its outward heading, by its machine's pose."""
+    end = floor.ends[index]
+    if end.machine < 0:
+        return Spot(floor.nodes[index].at[0], floor.nodes[index].at[1], end.outward)
+    machine = floor.machines[end.machine]
+    x, y = machine.at[0] + end.offsets[machine.facing, 0], machine.at[1] + end.offsets[machine.facing, 1]
+    return Spot(x, y, (end.upright + machine.facing) & 3)
+
+
+@inline
+def onward(spot: Spot, metres: float) -> Spot:
+    step = sign_of(spot.heading) * metres
+    return Spot(spot.x, spot.y + step, spot.heading) if spot.heading & 1 else Spot(spot.x + step, spot.y, spot.heading)
+
+
+@inline
+def seen_from(spot: Spot, other: Spot) -> tuple[float, float]:
+    """How far ahead of a spot another lies, and its offset on the other axis."""
+    dx, dy = other.x - spot.x, other.y - spot.y
+    return (sign_of(spot.heading) * dy, dx) if spot.heading & 1 else (sign_of(spot.heading) * dx, dy)
+
+
+@inline
+def is_docked(floor: Floor, leg: Record) -> bool:
+    """Whether a leg can be one straight belt."""
+    source, target = port_of(floor, leg.source), port_of(floor, leg.target)
+    ahead, aside = seen_from(source, target)
+    return source.heading == target.heading ^ 2 and abs(aside) <= EPS and ahead > 0
+
+
+@inline
+def shortest_dock(floor: Floor, leg: Record) -> float:
+    """The least length of a straight leg. If other legs share its ends, a unit must fit on it."""
+    source, target = floor.ends[leg.source], floor.ends[leg.target]
+    return floor.belt.min_straight if source.legs + target.legs == 2 else source.lead + target.lead
+
+
+@inline
+def _way_round(floor: Floor, end: Record, tip: Spot, aside: float) -> float:
+    """The extra metres around an end's own machine, to a point behind the tip of its lead."""
+    if end.machine < 0:
+        return 0.0
+    machine, side = floor.machines[end.machine], 1 - (tip.heading & 1)
+    box, offset = machine.shapes[machine.facing].keep_out, (tip.y if side else tip.x) - machine.at[side]
+    room = min(box.hi[side] - offset - max(aside, 0.0), offset + min(aside, 0.0) - box.lo[side])
+    return 2 * max(0.0, room + floor.belt.half)
+
+
+@kernel
+def leg_estimate(floor: Floor, work: Work, index: int) -> float:
+    leg, belt = floor.legs[index], floor.belt
+    source, target = floor.ends[leg.source], floor.ends[leg.target]
+    start, stop = onward(port_of(floor, leg.source), source.lead), onward(port_of(floor, leg.target), target.lead)
+    (ahead, aside), (back, beside) = seen_from(start, stop), seen_from(stop, start)
+    metres, facing = source.lead + target.lead, start.heading == stop.heading ^ 2
+    if facing and abs(aside) <= EPS and metres + ahead > 0:
+        metres, turns = metres + ahead, 0
+        metres += 4 * max(0.0, shortest_dock(floor, leg) - metres)
+    else:
+        metres += abs(ahead) + abs(aside)
+        if (start.heading ^ stop.heading) & 1:
+            turns = 1 if min(ahead, back) >= -EPS else 3
+        else:
+            turns = 4 if facing and ahead < -EPS else 2
+            metres += 2 * max(0.0, belt.pitch - abs(aside))
+        metres += _way_round(floor, source, start, aside) if ahead < -EPS else 0.0
+        metres += _way_round(floor, target, stop, beside) if back < -EPS else 0.0
+    building = work.shares[index] * (metres * belt.metre + turns * max(belt.unit[2], 0.0))
+    return floor.weights[0] * leg.amount * metres + floor.weights[1] * building
+
+
+@kernel
+def group_estimate(floor: Floor, work: Work) -> float:
+    """The estimate of all legs that end at a machine of the move."""
+    total = 0.0
+    for k in range(work.size):
+        index = work.members[k].machine
+        for j in range(floor.machines[index].legs[0], floor.machines[index].legs[1]):
+            owner = floor.ends[floor.legs[floor.machine_legs[j]].source].machine
+            if owner == index or owner < 0 or not work.grouped[owner]:
+                total += leg_estimate(floor, work, floor.machine_legs[j])
+    return total
