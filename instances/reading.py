@@ -47,7 +47,7 @@ def read(
     the width in metres. `conveyor` sets some or all of the conveyor's figures; False takes the conveyor out.
     `plan` gives the building. `unit` is that of lengths in tables that name none, `encoding` that of text
     files with no byte-order mark, and `decimal` ("point" or "comma") settles numbers such as 1,200.
-    With `solvable`, what can never work is an error too. `notify` is called with each guess, as a line of text.
+    With `solvable`, what can never work is an error too. `notify` is called with a line for each guess.
 
     Raises InputError with every problem that was found.
     """

@@ -18,7 +18,9 @@ BOMS = {
     codecs.BOM_UTF8: "utf-8",
 }
 FOREIGN = re.compile(r"[^\x00-\x7f]+")
-WESTERN = re.compile(r"[À-ÖØ-öø-ÿŒœŠšŽž]{1,3}|[°²³µ×€£§±·½¼–—‘’“”„«»…®™ºª]|Ø")
+WESTERN = re.compile(r"[À-ÖØ-öø-ÿŒœŠšŽž]{1,3}|[°²³µ×€£§±·½¼–—\u2018\u2019“”„«»…®™ºª]|Ø")
+# Korean shares its codes with Chinese syllables from a to r. These of them mark a text as Chinese.
+SHOP_FLOOR = set("包备部仓产厂车冲出床打电垛发分割工焊货机加间拣检件接口库宽料流炉码名磨刨配喷品漆切清热")
 CURE = "save it as UTF-8, or name its encoding with --encoding"
 
 
@@ -104,12 +106,12 @@ def _is_chinese(data: bytes) -> bool:
     if len(leads) < len(codes) / 2:
         return False
     maybe_korean = len(leads) == len(codes) and max(leads, default=0) <= 0xC8
-    return not maybe_korean or _likeliest(data, ["gb18030", "cp949"]) != "cp949"
+    return not maybe_korean or not SHOP_FLOOR.isdisjoint(text)
 
 
-def _likeliest(data: bytes, among: list[str] | None = None) -> str | None:
+def _likeliest(data: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
     usual = ["cp1252", "cp1250", "cp1251", "gb18030", "big5", "cp932", "cp949"]
-    best = from_bytes(data, cp_isolation=among or usual).best()
+    best = from_bytes(data, cp_isolation=usual).best()
     return best and best.encoding

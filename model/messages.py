@@ -46,7 +46,9 @@ def explain(root: type[BaseModel], data: Any, error: ValidationError) -> Iterato
             yield from (Problem(p.message, path + p.path) for p in cause.problems)
         elif kind == "extra_forbidden":
             keys = _keys(root, path[:-1])
-            cure = suggestion(str(path[-1]), keys) or f"; remove it (the keys here are {', '.join(keys)})"
+            cure = (
+                suggestion(str(path[-1]), keys, 0.65) or f"; remove it (the keys here are {', '.join(keys)})"
+            )
             yield Problem(f"unknown key {_subject(data, path)}{cure}", path)
         elif kind != "too_short" or not given:  # a list of broken entries is not empty
             fault = FAULTS[kind].format(given=shown(given), **context) if kind in FAULTS else detail["msg"]

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from hallplan.model import limits
-from hallplan.model.errors import InputError, suggestion  # noqa: F401
+from hallplan.model.errors import InputError
 from hallplan.model.messages import capped, explain
 
 UNPRINTABLE = re.compile(

@@ -71,7 +71,7 @@ def _layers(drawing: Drawing, plan: PlanFile) -> dict[str, set[str]]:
     for role in ROLES:
         given = getattr(plan, role)
         names = [given] if isinstance(given, str) else given
-        for name in (part.strip() for name in names for part in name.split(",")):  # no layer has a comma
+        for name in (part.strip() for text in names for part in text.split(",")):  # no layer has a comma
             same = {layer for layer in drawing.layers if layer.casefold() == name.casefold()}
             found[role] |= same
             if not same:

@@ -39,7 +39,7 @@ def touching(strokes: Sequence[Stroke], distance: float, place: str) -> list[lis
 
 
 class Raster:
-    """Lines on a grid of their own coordinates. Even indices are the grid's lines, odd ones the cells between."""
+    """Lines on a grid of their own coordinates. Even indices are grid lines, odd ones the cells between."""
 
     def __init__(self, strokes: Sequence[Stroke], place: str) -> None:
         self.box = bounds(stroke.box for stroke in strokes)
@@ -110,7 +110,7 @@ class Raster:
         return list(self.rectangles(filled[1::2, 1::2])), loose
 
     def rectangles(self, cells: Mask) -> Iterator[Box]:
-        """Largest rectangles that cover the cells. They may overlap, so each arm of an aisle has its full length."""
+        """Largest rectangles that cover the cells. They overlap, so that an aisle's arms keep their length."""
         covered = np.zeros_like(cells)
         for row in range(cells.shape[1]):
             for start, stop in _runs(cells[:, row]):

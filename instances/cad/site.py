@@ -65,7 +65,7 @@ class Site:
         self.draft.add(key, entry, lambda _: self.near(box))
 
     def areas(self, strokes: list[Stroke], name: str) -> list[Box]:
-        """The rectangles of the obstacles or the aisles, without those that lie in others or outside the hall."""
+        """The rectangles of obstacles or aisles, without those that lie in others or outside the hall."""
         hall, tally = self.hall, Counter[str]()
         lines = [stroke for stroke in strokes if len(stroke.points) > 1]
         limits.enforce(len(lines), 10 * limits.AREAS, f"lines of {name}s", self.path, "name simpler layers")

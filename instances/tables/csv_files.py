@@ -27,7 +27,7 @@ def read_csv(path: Path, reading: Reading) -> Sheet:
     try:
         for number, fields in enumerate(_records(text, separator), 1):
             limits.enforce(number, 2 * limits.VALUES, "rows", path, "remove the empty ones")
-            if cells := {i: field.strip() for i, field in enumerate(fields) if field.strip()}:
+            if cells := {i: _trimmed(field) for i, field in enumerate(fields) if field.strip()}:
                 rows[number], lengths[number] = dict(cells), len(fields)
                 count += len(cells)
                 limits.enforce(count, limits.VALUES, "filled cells", path, "give the flows as a list")
@@ -44,6 +44,10 @@ def read_csv(path: Path, reading: Reading) -> Sheet:
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=separator != " ")
+
+
+def _trimmed(field: str) -> str:
+    return field if field.startswith("'") and is_fragile(field) else field.strip()
 
 
 def _swallowed(cell: str, text: str) -> bool:

@@ -40,6 +40,8 @@ class Gatherer:
         self.second_names: list[tuple[str, str]] = []
 
     def things(self, pile: Pile) -> None:
+        """The machines, the building and the conveyor."""
+        pile.meant_as("machines")
         for key in ("doors", "obstacles", "aisles"):
             with self._table(key):
                 for row in self._rows(pile, key):
@@ -47,11 +49,7 @@ class Gatherer:
         with self._table("machines"):
             rows = list(self._rows(pile, "machines", nameless=True))
             if not rows:
-                sheet = pile.taken.get("machines") or (pile.left[0] if len(pile.left) == 1 else None)
-                if sheet and "machines" not in pile.taken:
-                    list(
-                        read_rows(locate(KINDS["machines"], sheet), self.draft, self.reading)
-                    )  # says why not
+                sheet = pile.taken.get("machines")
                 place = sheet.place if sheet else self.draft.places[()](())
                 raise InputError(
                     f"{place}: there are no machines; list them in a table 'machines' with id, length, width"
@@ -117,8 +115,7 @@ class Gatherer:
         if replaced or any(len(sheet.rows) > 1 for sheet in named):
             self.reading.tell(path, "its flows and routes replace those of the instance")
         pile = Pile(open_sheets(path, self.reading), self.reading)
-        if len(pile.left) == 1:  # whatever it is called, it is meant
-            pile.left[0].name = "flows"
+        pile.meant_as("flows")
         self.flows(pile)
         if not pile.taken and not self.draft.unread:
             self.draft.complain(str(path), NO_FLOWS)

@@ -11,6 +11,7 @@ from hallplan.instances.tables.schema import Kind
 from hallplan.instances.tables.sheet import Cells, key_of, text_of
 
 STEP = re.compile(r"(?:step|op|operation|stop|station|machine|process|stage|schritt|工序|s)0*(\d{1,4})")
+WEAK = {"weight", "value", "units", "rate", "process", "steps"}  # count only if no other heading fits
 DEPTH, HEIGHT = {"d", "depth", "t", "tiefe"}, {"h", "height", "hohe"}
 
 
@@ -56,6 +57,7 @@ def match(kind: Kind, cells: Cells) -> dict[str, list[int]]:
             ranked[f"step {int(step[1])}"].append((0, i))
     found = {}
     for name, options in ranked.items():
+        options = [option for option in options if keys[option[1]] not in WEAK] or options
         best = min(options)[0]
         found[name] = [i for rank, i in options if rank == best or (best and name != "id")]
     if "id" in found and (others := [i for _, i in sorted(ranked["id"]) if i not in found["id"]]):

@@ -8,7 +8,6 @@ from hallplan.instances.options import Reading, in_metres, unit_called
 from hallplan.instances.tables.sheet import Cell, Sheet, Unusable
 from hallplan.model.errors import shown
 
-DASHES = {"-", "–", "—", "--"}  # stand for an empty cell
 NUMBER = re.compile(r"([+-]?)([\d.,' ]*\d\.?)(e[+-]?\d+)? ?(\D*)")
 EITHER_WAY = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 SPELLINGS = {
@@ -27,7 +26,8 @@ class Numbers:
         self.mark = {"point": ".", "comma": ","}.get(
             reading.decimal or "", min(seen) if len(seen) == 1 else ""
         )
-        self.usual = "" if seen else "," if sheet.separator == ";" else "."
+        self.usual = "" if seen else {";": ",", "": ""}.get(sheet.separator, ".")
+        self.plain = sheet.separator == ","  # where 1.200 needs no remark
         self.reading, self.place, self.told = reading, sheet.place, False
 
     def read(self, cell: Cell, unit: str | None = None) -> float:
@@ -52,7 +52,9 @@ class Numbers:
                     f"is {cell!r}, which may mean {both}; give --decimal comma or --decimal point"
                 )
         value = float(sign + re.sub(rf"[^\d{mark}]", "", digits).replace(",", ".") + exponent)
-        if not self.told and ("," in digits or (mark == "," and "." in digits)):
+        if not self.told and (
+            "," in digits or (mark == "," and "." in digits) or (either and not self.plain)
+        ):
             self.told = True
             name = "comma" if mark == "," else "point"
             self.reading.tell(

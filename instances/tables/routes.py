@@ -10,9 +10,8 @@ from typing import Any
 
 from hallplan.instances.draft import Draft
 from hallplan.instances.tables.names import Names
-from hallplan.instances.tables.numbers import DASHES
 from hallplan.instances.tables.rows import Row
-from hallplan.instances.tables.sheet import Unusable, text_of
+from hallplan.instances.tables.sheet import DASHES, Unusable, text_of
 from hallplan.model.errors import JsonPath
 from hallplan.model.instance import Step
 
@@ -84,6 +83,9 @@ def _stops(row: Row, names: Names, draft: Draft) -> list[Stop]:
         cells += more
     elif more and table.sheet.separator == ",":
         draft.complain(row.at(), "the row has more fields than the header; put quotes around the route")
+    filled = [cell is not None and cell not in DASHES for cell, _ in cells]
+    if filled != sorted(filled, reverse=True):
+        names.reading.tell(row.at(), "passed over an empty step within this route")
     stops = []
     for cell, name in cells:
         if isinstance(cell, Unusable):

@@ -8,9 +8,9 @@ from typing import Any
 
 from hallplan.instances.draft import Draft
 from hallplan.instances.options import UNITS, Reading, unit_called
-from hallplan.instances.tables.numbers import DASHES, Numbers
+from hallplan.instances.tables.numbers import Numbers
 from hallplan.instances.tables.schema import Column
-from hallplan.instances.tables.sheet import Cell, Unusable, key_of, text_of
+from hallplan.instances.tables.sheet import DASHES, Cell, Unusable, key_of, text_of
 from hallplan.instances.tables.table import Table, prepare
 from hallplan.model import limits
 from hallplan.model.errors import JsonPath

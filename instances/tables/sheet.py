@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 TOTALS = {"total", "totals", "sum", "grand total", "subtotal", "summe", "gesamt", "合计", "总计"}
+DASHES = {"-", "–", "—", "--"}  # stand for an empty cell
 REMARK = re.compile(r"#|```|(notes?|source|remarks?)\s*:", re.IGNORECASE)
 WHOLE = re.compile(r"(-?\d+)[.,]0+")
 # What a spreadsheet takes for a formula, a number, a date or a truth value.
@@ -74,8 +75,10 @@ def is_total(cell: Cell | None) -> bool:
 
 
 def is_remark(cells: Cells) -> bool:
+    """A note, or a rule of dashes."""
     first = next(iter(cells.values()))
-    return len(cells) == 1 and isinstance(first, str) and bool(REMARK.match(first))
+    is_note = len(cells) == 1 and isinstance(first, str) and bool(REMARK.match(first))
+    return is_note or DASHES.issuperset(cells.values())
 
 
 def key_of(text: str) -> str:

@@ -71,6 +71,11 @@ class Pile:
         self.left, self.reading = list(sheets), reading
         self.taken: dict[str, Sheet] = {}
 
+    def meant_as(self, name: str) -> None:
+        """The only sheet of a file that was given for one purpose serves it, whatever it is called."""
+        if len(self.left) == 1:
+            self.left[0].name = name
+
     def take(self, kind: Kind, fits: Callable[[Sheet], bool], nameless: bool = False) -> Sheet | None:
         """The sheet that is named for this kind. With `nameless`, any other will do if its content fits."""
         ranked = [(self._rank(sheet, kind, fits, nameless), sheet) for sheet in self.left]

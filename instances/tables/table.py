@@ -81,6 +81,7 @@ def prepare(table: Table, reading: Reading) -> None:
             reading.tell(table.at(number), "skipped as a row of totals")
         elif not used.isdisjoint(cells):
             table.rows[number] = cells
+    _prefer_unique_ids(table)
     guesses = []
     for name, (column, *_) in table.found.items():
         unit = table.units.get(name, "m")
@@ -90,6 +91,22 @@ def prepare(table: Table, reading: Reading) -> None:
             )
     if guesses:
         reading.tell(table.sheet.place, f"read {', '.join(guesses)}")
+
+
+def _prefer_unique_ids(table: Table) -> None:
+    """Where `Name` has "Lathe" twice and `Code` tells them apart, the code is the id."""
+    found = table.found
+    if (
+        table.kind.name == "materials"
+        or "other id" not in found
+        or key_of(table.title(found["id"][0])) == "id"
+    ):
+        return
+    first, second = (
+        {text_of(row.get(found[n][0])) for row in table.rows.values()} for n in ("id", "other id")
+    )
+    if len(first) < len(second - {""}) == len(table.rows):
+        found["id"], found["other id"] = found["other id"], found["id"]
 
 
 def _is_total_row(table: Table, cells: Cells) -> bool:
@@ -124,7 +141,8 @@ def _doubts(table: Table, reading: Reading) -> list[Problem]:
     absent = [column.name for column in table.kind.columns if column.note and column.name not in table.found]
     unknown = [i for i in table.sheet.rows[table.header] if i not in used and table.title(i)]
     for i in unknown:
-        if hint := suggestion(heading(table.title(i)).key, absent, cutoff=0.8):
+        key = heading(table.title(i)).key
+        if hint := suggestion(key, (name for name in absent if not name.startswith(f"{key} ")), cutoff=0.8):
             message = f"unknown column{hint} Correct it, or name it otherwise to have it ignored"
             problems.append(Problem(message, place=table.at(table.header, i)))
     if unknown and not problems:
