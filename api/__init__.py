@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hallplan.calls import refine, route, solve
     from hallplan.heuristics.run import Progress
-    from hallplan.instances import bundled, generate, read, read_layout, write, write_layout
+    from hallplan.instances import PlanFile, bundled, generate, read, read_layout, write, write_layout
     from hallplan.model import (
         Area,
         Belt,
@@ -54,6 +54,7 @@ __all__ = [
     "Layout",
     "Machine",
     "Material",
+    "PlanFile",
     "Port",
     "Pose",
     "Position",
@@ -82,7 +83,7 @@ __all__ = [
 _HOMES = {  # every other name is the model's
     "calls": ("refine", "route", "solve"),
     "heuristics.run": ("Progress",),
-    "instances": ("bundled", "generate", "read", "read_layout", "write", "write_layout"),
+    "instances": ("PlanFile", "bundled", "generate", "read", "read_layout", "write", "write_layout"),
     "reports": ("draw",),
     "result": ("Result", "Status"),
 }

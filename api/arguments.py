@@ -10,9 +10,9 @@ from hallplan.choices import MOST_WORKERS, ROUTERS, default_time_limit, default_
 from hallplan.heuristics.paper import REPAIRS
 from hallplan.heuristics.run import Settings
 from hallplan.model import InputError, Instance, Layout, Problem
+from hallplan.model.errors import suggestion
 from hallplan.model.hopeless import hopeless
 from hallplan.model.machine_rules import placed_once
-from hallplan.model.record import suggestion
 
 
 def checked_settings(instance: Instance, **given: Any) -> Settings:

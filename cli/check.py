@@ -30,7 +30,7 @@ def run(args: Namespace) -> int:
     if args.report and (len(args.layouts) > 1 or Path(args.report).suffix.lower() not in (".html", ".htm")):
         raise hallplan.InputError("--report takes the name of an .html file, and shows one layout")
     instance = load_instance(args.instance, args)
-    layouts = _load_all(args)
+    layouts = _load_all(args, instance)
     verdicts = [(name, hallplan.check(instance, layout)) for name, layout in layouts]
     if args.report:
         from hallplan.reports.page import write_check_page
@@ -58,13 +58,13 @@ def verdict_json(verdict: Verdict) -> dict[str, Any]:
     }
 
 
-def _load_all(args: Namespace) -> list[tuple[str, Layout]]:
+def _load_all(args: Namespace, instance: Instance) -> list[tuple[str, Layout]]:
     """Raises the problems of all files together."""
     layouts: list[tuple[str, Layout]] = []
     problems: list[hallplan.Problem] = []
     for name in args.layouts:
         try:
-            layouts.append((name, load_layout(name, args)))
+            layouts.append((name, load_layout(name, args, instance)))
         except hallplan.InputError as error:
             problems += error.problems
     if problems:

@@ -43,8 +43,8 @@ def search(args: Namespace, call: Callable[..., Result], layout_as: str, **more:
     from hallplan.folder import Folder
 
     instance = load_instance(args.instance, args, solvable=True)
-    layout = None if args.layout is None else load_layout(args.layout, args)
-    folder = Folder(args.out, inputs=filter(None, (args.instance, args.layout)))
+    layout = None if args.layout is None else load_layout(args.layout, args, instance)
+    folder = Folder(args.out, inputs=filter(None, (args.instance, args.layout, args.plan, args.flows)))
     save = Saver(folder)
     with display(instance, args.quiet) as show:
 
