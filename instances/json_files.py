@@ -32,6 +32,8 @@ def load(path: Path, family: str, reading: Reading) -> Draft:
     text = read_text(path, reading).replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
         raise InputError(f"{path}: the file is empty; save or export it again")
+    # Before parsing, which is slow. Nearly every value has a comma; those in texts are allowed for.
+    limits.enforce(text.count(",") // 2, limits.VALUES, "values", path, "plan the hall in parts")
     try:
         data = json.loads(text, object_pairs_hook=_object, parse_int=_integer)
     except json.JSONDecodeError as error:

@@ -46,7 +46,7 @@ def read(
     `flows` is a second file or folder, whose flows and routes replace the source's. `hall` is the length and
     the width in metres. `conveyor` sets some or all of the conveyor's figures; False takes the conveyor out.
     `plan` gives the building. `unit` is that of lengths in tables that name none, `encoding` that of text
-    files with no byte-order mark, and `decimal` ("point" or "comma") settles numbers such as 1,200.
+    files that are not Unicode, and `decimal` ("point" or "comma") settles numbers such as 1,200.
     With `solvable`, what can never work is an error too. `notify` is called with a line for each guess.
 
     Raises InputError with every problem that was found.

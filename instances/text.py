@@ -46,7 +46,7 @@ def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
 def read_text(path: Path, reading: Reading) -> str:
     data = read_bytes(path)
     marked = next((name for bom, name in BOMS.items() if data.startswith(bom)), None)
-    encoding = marked or reading.encoding or _detect(data, path, reading)
+    encoding = marked or _detect(data, path, reading)
     try:
         return data.decode(encoding).lstrip("\ufeff")
     except LookupError:
@@ -63,6 +63,8 @@ def _line(path: Path, data: bytes, error: UnicodeError) -> str:
 
 def _detect(data: bytes, path: Path, reading: Reading) -> str:
     if data.count(0) > len(data) / 4:
+        if reading.encoding:
+            return reading.encoding
         reading.tell(path, "read as UTF-16 text")
         return "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
     try:
@@ -70,7 +72,9 @@ def _detect(data: bytes, path: Path, reading: Reading) -> str:
     except UnicodeDecodeError as error:
         place = _line(path, data, error)
     else:
-        return "utf-8"
+        return "utf-8"  # whatever the option says, which may be meant for another of the files
+    if reading.encoding:
+        return reading.encoding
     lines = b"\n".join([line[:2000] for line in data.splitlines() if not line.isascii()][:500])
     foreign = "".join(FOREIGN.findall(lines.decode("utf-8", "replace")))
     if foreign.count("\ufffd") < len(foreign) / 3:

@@ -139,6 +139,8 @@ class Instance(Record):
         try:
             return super().from_dict(data)
         except InputError as error:
+            if not error.problems[-1].path:  # a limit was reached
+                raise
             # Pydantic stops before the references if a field is wrong, but the user wants to see all at once.
             raise InputError(capped(chain(error.problems, salvaged_problems(cls, data)))) from None
 

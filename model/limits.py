@@ -20,6 +20,7 @@ UNPACKED_BYTES = 100 * 2**20
 NESTING = 32
 VALUES = 1_000_000  # in a JSON file, or the filled cells of a workbook or a folder
 SHEETS = 200
+COLUMNS = 16_384
 PLAN_BYTES = 100 * 2**20
 PLAN_SHAPES = 500_000  # with all blocks inserted
 PLAN_LINES = 1_000  # distinct x or y coordinates in one outline

@@ -24,7 +24,9 @@ BAD_JSON = {
     "must be a finite number, not inf": SMALL.replace(": 1,", f": {'9' * 5000},"),
     "over the limit of 100,000": SMALL.replace(": 1,", ": 1e300,"),
     "with no quotes, not '1'": SMALL.replace(": 1,", ': "1",'),
-    "unknown key 'clearence' of machine 'saw'; did you mean 'clearance'?": SMALL.replace("1}]", '1, "clearence": 1}]'),
+    "unknown key 'clearence' of machine 'saw'; did you mean 'clearance'?": SMALL.replace(
+        "1}]", '1, "clearence": 1}]'
+    ),
     "remove it (the keys here are length, width)": SMALL.replace("9}", '9, "clearance": 1}'),
     "unprintable character": SMALL.replace("saw", "s\\u001bw"),
     "upgrade hallplan": '{"format": "hallplan-instance/2", "novel": 1}',
@@ -34,7 +36,7 @@ BAD_JSON = {
     "limit of 32 levels": "[" * 100_000,
     "limit of 32 levels of nesting": '{"a": ' + "[" * 40 + "]" * 40 + "}",
     "2,001 machines are over the limit of 2,000": json.dumps({"machines": [{}] * 2001}),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("message", BAD_JSON)
@@ -158,12 +160,17 @@ def test_damaged_csv_folder(samples, edits, index):
 
 
 @often(150)
-@given(EDITS, st.sampled_from([
-    b",sorter,packer\nscanner,1,2\nrework,,3.5\n",
-    b"part,qty,route\na,2,scanner > rework > packer\n",
-    b"part,op,machine,qty\na,1,scanner,2\na,2,packer,2\n",
-    b"id,x,y,facing\nscanner,1,2,up\npacker,3,4,90\n",
-]))  # fmt: skip
+@given(
+    EDITS,
+    st.sampled_from(
+        [
+            b",sorter,packer\nscanner,1,2\nrework,,3.5\n",
+            b"part,qty,route\na,2,scanner > rework > packer\n",
+            b"part,op,machine,qty\na,1,scanner,2\na,2,packer,2\n",
+            b"id,x,y,facing\nscanner,1,2,up\npacker,3,4,90\n",
+        ]
+    ),
+)
 def test_damaged_charts_routings_and_layouts(samples, edits, content):
     (samples / "bad.csv").write_bytes(damaged(content, edits))
     assert survives(samples / "a.json", flows=samples / "bad.csv")

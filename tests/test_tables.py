@@ -53,12 +53,24 @@ def legs(instance):
 
 
 EQUIPMENT_FORMS = {
-    "mm in the header": ("name,w[mm],h[mm]\nsaw,2500,3000\ndrill,3000,1250\npaint,4000,4000", "'w[mm]' as length in mm"),
-    "unit as a word": ("ID,Length in cm,width_cm\nsaw,250,300\ndrill,300,125\npaint,400,400", "as width in cm"),
+    "mm in the header": (
+        "name,w[mm],h[mm]\nsaw,2500,3000\ndrill,3000,1250\npaint,4000,4000",
+        "'w[mm]' as length in mm",
+    ),
+    "unit as a word": (
+        "ID,Length in cm,width_cm\nsaw,250,300\ndrill,300,125\npaint,400,400",
+        "as width in cm",
+    ),
     "row of units": ("id,length,width\n,(cm),(m)\nsaw,250,3\ndrill,300,1.25\npaint,400,4", "as length in cm"),
-    "unit in the title": ("All sizes in cm\n\nid,l,w\nsaw,250,300\ndrill,300,125\npaint,400,400", "'w' as width in cm"),
+    "unit in the title": (
+        "All sizes in cm\n\nid,l,w\nsaw,250,300\ndrill,300,125\npaint,400,400",
+        "'w' as width in cm",
+    ),
     "unit column": ("id,l,w,unit\nsaw,250,300,cm\ndrill,3,1.25,m\npaint,4000 mm,4,m", "lengths in cm"),
-    "height too": ("Machine,Height,Width,Depth\nsaw,9,2.5,3\ndrill,9,3,1.25\npaint,9,4,4", "ignored the column 'Height'"),
+    "height too": (
+        "Machine,Height,Width,Depth\nsaw,9,2.5,3\ndrill,9,3,1.25\npaint,9,4,4",
+        "ignored the column 'Height'",
+    ),
     "title": ("Equipment, hall 3\nName: Smith\n\n" + EQUIPMENT + "\nTotal,9.5,8.25\n", "row of totals"),
     "upper case": (EQUIPMENT.replace("id,length,width", "ID, LENGTH ,Width"), ""),
     "byte-order mark": (EQUIPMENT.encode("utf-8-sig"), ""),
@@ -67,8 +79,11 @@ EQUIPMENT_FORMS = {
     "decimal commas": (EQUIPMENT.replace(",", ";").replace(".", ","), "decimal comma"),
     "thousands": ("id;l mm;w mm\nsaw;2.500,0;3.000\ndrill;3 000;1.250\npaint;4000;4000", "decimal comma"),
     "separator hint": ("sep=|\r" + EQUIPMENT.replace(",", "|").replace("\n", "\r"), ""),
-    "workbook": ([["Plant"], [], [None, "Name", "L", "B"], *([None, n, *s] for n, s in SIZES.items())], "'B' as width"),
-}  # fmt: skip
+    "workbook": (
+        [["Plant"], [], [None, "Name", "L", "B"], *([None, n, *s] for n, s in SIZES.items())],
+        "'B' as width",
+    ),
+}
 
 
 @pytest.mark.parametrize("form", EQUIPMENT_FORMS)
@@ -99,7 +114,7 @@ def test_code_pages(load, guesses, encoding, names):
 
 
 def test_an_unclear_code_page_needs_the_option(load):
-    content = "id,length,width\nпила,2,3\n".encode("cp1251")
+    content = b"id,length,width\n" + "пила".encode("cp1251") + b",2,3"
     with pytest.raises(InputError, match=r"line 2.*--encoding"):
         load(content)
     assert list(load(content, encoding="cp1251").machine) == ["пила"]
@@ -110,14 +125,20 @@ FLOW_FORMS = {
     "chart": ",saw,drill,paint\nsaw,-,30,12.5\ndrill,10,x,0\npaint,,,\n",
     "chart with totals": "From\\To;saw;drill;paint;Sum\nsaw;;30;12,5;42,5\ndrill;10;;;10\nTotal;10;30;12,5;52,5",
     "chart further in": [
-        ["From-to chart"], [], [None, None, None, "To"], [None, None, None, "paint", "saw", "drill"],
-        [None, "From", "saw", 12.5, None, 30], [None, None, "drill", None, 10], *[[None, ""]] * 500,
+        ["From-to chart"],
+        [],
+        [None, None, None, "To"],
+        [None, None, None, "paint", "saw", "drill"],
+        [None, "From", "saw", 12.5, None, 30],
+        [None, None, "drill", None, 10],
+        *[[None, ""]] * 500,
     ],
-    "step columns": "Part,Qty,Step 1,Step 2,Step 3,Step 4\na,10,saw,drill,saw,drill\nb,10,saw,drill\nc,12.5,saw,paint,,",
+    "step columns": "Part,Qty,Step 1,Step 2,Step 3,Step 4\na,10,saw,drill,saw,drill\n"
+    "b,10,saw,drill\nc,12.5,saw,paint,,",
     "one cell": "product,demand,routing\na,10,saw > drill > saw->drill\nb,10,saw → drill\nc,12.5,saw-paint",
     "row for each step": "part,op,machine,amount\na,20,drill,10\n,10,saw,\n,30,saw,\nb,1,saw,20\nb,2,drill,20\n"
     "c,1,saw,12.5\nc,2,paint,",
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("form", FLOW_FORMS)
@@ -191,7 +212,7 @@ AMBIGUOUS = {
     "stranger in a chart": (EQUIPMENT, ",saw,dril,paint\nsaw,,1,2", "column C: .* did you mean 'drill'"),
     "stranger first in a chart": (EQUIPMENT, ",sw,drill,paint\nsaw,,1,2\ndrill,4,,", "column B: .* 'saw'"),
     "two amounts": (EQUIPMENT, "from,to,trips,pallets\nsaw,drill,1,2", "could both be the amount"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("case", AMBIGUOUS)
@@ -215,14 +236,15 @@ def test_all_problems_come_at_once_with_their_cells(load):
         load(sheets)
     found = {p.place.partition("sheet ")[2]: p.message for p in caught.value.problems}
     assert found == {
-        "'machines', row 2, column B (length)": "'length' of 'saw' is 'big', which is no number; write one such as 2.5",
+        "'machines', row 2, column B (length)": "'length' of 'saw' is 'big', which is no number; "
+        "write one such as 2.5",
         "'machines', row 2, column C (width)": "'width' of machine 'saw' must be above 0, not -3",
         "'machines', row 4, column C (width)": "'width' of machine 'drill' is missing; add it",
         "'machines', row 4, column A (id)": "the id 'drill' is used twice; rename one",
         "'flows', row 3, column B (to)": "no machine or door is called 'dril'; did you mean 'drill'?",
         "'flows', row 4, column C (amount)": "'amount' of flow 'saw' to 'drill' must be at least 0, not -1",
         "'doors', row 2, column B (kind)": "'kind' of door 'gate' must be 'entry' or 'exit', not 'both'",
-    }  # fmt: skip
+    }
 
 
 def test_a_layout_as_a_table(load, tmp_path):

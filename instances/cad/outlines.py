@@ -110,7 +110,7 @@ class Raster:
         return list(self.rectangles(filled[1::2, 1::2])), loose
 
     def rectangles(self, cells: Mask) -> Iterator[Box]:
-        """Largest rectangles that cover the cells. They overlap, so that an aisle's arms keep their length."""
+        """Largest rectangles that cover the cells. They overlap, so an aisle's arms keep their length."""
         covered = np.zeros_like(cells)
         for row in range(cells.shape[1]):
             for start, stop in _runs(cells[:, row]):

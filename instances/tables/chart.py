@@ -49,6 +49,8 @@ def add_flows(chart: Chart, names: Names, draft: Draft, reading: Reading) -> Non
     }
     inner = {(n, i): c for n, cells in body.items() for i, c in cells.items() if i > side and c not in DASHES}
     inner = {(n, i): cell for (n, i), cell in inner.items() if not is_total(sheet.rows[top].get(i))}
+    filled = sum(cell not in (0, "0", "0.0", "0,0", "0.00", "0,00") for cell in inner.values())
+    limits.enforce(filled - limits.MACHINES, limits.LEGS, "legs", sheet.place, "leave out the smallest flows")
     numbers = Numbers(sheet, inner.values(), reading)
     senders = _labels(
         {n: (body[n].get(side), sheet.at(n, side)) for n in {n for n, _ in inner}}, names, draft
@@ -67,7 +69,6 @@ def add_flows(chart: Chart, names: Names, draft: Draft, reading: Reading) -> Non
             continue
         if amount:
             amounts[source, target] = amount
-            limits.enforce(len(amounts), limits.LEGS, "legs", sheet.place, "leave out the smallest flows")
             draft.add(
                 "flows", {"from": source, "to": target, "amount": amount}, partial(_place, chart, row, column)
             )

@@ -27,6 +27,7 @@ def read_csv(path: Path, reading: Reading) -> Sheet:
     try:
         for number, fields in enumerate(_records(text, separator), 1):
             limits.enforce(number, 2 * limits.VALUES, "rows", path, "remove the empty ones")
+            limits.enforce(len(fields), limits.COLUMNS, "columns", path, "check the file's line ends")
             if cells := {i: _trimmed(field) for i, field in enumerate(fields) if field.strip()}:
                 rows[number], lengths[number] = dict(cells), len(fields)
                 count += len(cells)

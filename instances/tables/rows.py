@@ -11,7 +11,7 @@ from hallplan.instances.options import UNITS, Reading, unit_called
 from hallplan.instances.tables.numbers import Numbers
 from hallplan.instances.tables.schema import Column
 from hallplan.instances.tables.sheet import DASHES, Cell, Unusable, key_of, text_of
-from hallplan.instances.tables.table import Table, prepare
+from hallplan.instances.tables.table import HEADER_ROWS, Table, prepare
 from hallplan.model import limits
 from hallplan.model.errors import JsonPath
 
@@ -55,8 +55,10 @@ class Row:
 
 def read_rows(table: Table, draft: Draft, reading: Reading) -> Iterator[Row]:
     """Cells that cannot be read are left out, with a complaint."""
+    most = limits.MACHINES if table.kind.name == "machines" else limits.ENTRIES
+    count = len(table.sheet.rows) - 2 * HEADER_ROWS  # less titles and notes; the model counts exactly
+    limits.enforce(count, most, f"rows of {table.kind.name}", table.sheet.place, "plan the hall in parts")
     prepare(table, reading)
-    limits.enforce(len(table.rows), limits.ENTRIES, "rows", table.sheet.place, "plan the hall in parts")
     columns = {table.found[c.name][0]: c for c in table.kind.columns if c.name in table.found}
     numeric = [i for i, column in columns.items() if column.type in ("length", "number")]
     numbers = Numbers(
