@@ -84,7 +84,7 @@ def _detect(data: bytes, path: Path, reading: Reading) -> str:
     # On a few short names, statistics alone go wrong. So the result has to look like the language, too.
     fitting = [name for name, fits in (("cp1252", _is_western), ("gb18030", _is_chinese)) if fits(lines)]
     if len(fitting) != 1:
-        hint = ", ".join(fitting) or _likeliest(lines) or "cp1252"
+        hint = " or ".join(fitting or _candidates(lines))
         raise InputError(f"{place}: this is not UTF-8, and its encoding is unclear; {CURE} (perhaps {hint})")
     word = re.search(r"\w*[^\x00-\x7f]\w*", lines.decode(fitting[0], "replace"))
     reading.tell(
@@ -113,9 +113,8 @@ def _is_chinese(data: bytes) -> bool:
     return not maybe_korean or not SHOP_FLOOR.isdisjoint(text)
 
 
-def _likeliest(data: bytes) -> str | None:
+def _candidates(data: bytes) -> list[str]:
     from charset_normalizer import from_bytes
 
     usual = ["cp1252", "cp1250", "cp1251", "gb18030", "big5", "cp932", "cp949"]
-    best = from_bytes(data, cp_isolation=usual).best()
-    return best and best.encoding
+    return [match.encoding for match in from_bytes(data, cp_isolation=usual)][:4] or usual[:1]

@@ -52,7 +52,7 @@ def salvaged_problems(model: type[Instance], data: dict[str, Any]) -> Iterator[P
     parts: dict[str, Any] = {key: [] for key in stand_ins}
     unsure = {UNNAMED}
     for key, (kept, sound) in stand_ins.items():
-        record = get_args(model.model_fields[key].annotation)[0]
+        record: Any = get_args(model.model_fields[key].annotation)[0]
         for entry in _entries(data, key):
             names = {k: entry[k] for k in kept if k in entry} if isinstance(entry, dict) else {}
             for attempt in (entry, sound | names, sound):

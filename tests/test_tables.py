@@ -72,6 +72,7 @@ EQUIPMENT_FORMS = {
         "ignored the column 'Height'",
     ),
     "title": ("Equipment, hall 3\nName: Smith\n\n" + EQUIPMENT + "\nTotal,9.5,8.25\n", "row of totals"),
+    "longer headings": (EQUIPMENT.replace("length,width", "Machine length,Overall width"), "as width"),
     "upper case": (EQUIPMENT.replace("id,length,width", "ID, LENGTH ,Width"), ""),
     "byte-order mark": (EQUIPMENT.encode("utf-8-sig"), ""),
     "utf-16 with tabs": (EQUIPMENT.replace(",", "\t").encode("utf-16"), ""),
@@ -123,7 +124,8 @@ def test_an_unclear_code_page_needs_the_option(load):
 FLOW_FORMS = {
     "list": "From, To, Intensity\nsaw, drill, 20\nSAW, Drill, 10\ndrill, saw, 10\nsaw, paint, 12.5\n",
     "chart": ",saw,drill,paint\nsaw,-,30,12.5\ndrill,10,x,0\npaint,,,\n",
-    "chart with totals": "From\\To;saw;drill;paint;Sum\nsaw;;30;12,5;42,5\ndrill;10;;;10\nTotal;10;30;12,5;52,5",
+    "chart with totals": "From\\To;saw;drill;paint;Sum\nsaw;;30;12,5;42,5\n"
+    "drill;10;;;10\nTotal;10;30;12,5;52,5",
     "chart further in": [
         ["From-to chart"],
         [],
@@ -136,7 +138,8 @@ FLOW_FORMS = {
     "step columns": "Part,Qty,Step 1,Step 2,Step 3,Step 4\na,10,saw,drill,saw,drill\n"
     "b,10,saw,drill\nc,12.5,saw,paint,,",
     "one cell": "product,demand,routing\na,10,saw > drill > saw->drill\nb,10,saw → drill\nc,12.5,saw-paint",
-    "row for each step": "part,op,machine,amount\na,20,drill,10\n,10,saw,\n,30,saw,\nb,1,saw,20\nb,2,drill,20\n"
+    "row for each step": "part,op,machine,amount\na,20,drill,10\n"
+    ",10,saw,\n,30,saw,\nb,1,saw,20\nb,2,drill,20\n"
     "c,1,saw,12.5\nc,2,paint,",
 }
 
@@ -148,7 +151,12 @@ def test_flows(load, form):
 
 @pytest.mark.parametrize(
     "flows",
-    ["from,to,amount\n1.0,2.0,3\n3.0,1,2", [[None, 1, 2.0, 3], [1, 0, 3, 0], ["2", 0, 0, 0], [3, 2, 0, 0]]],
+    [
+        "from,to,amount\n1.0,2.0,3\n3.0,1,2",
+        "Trips,1,2\n1,,3\n3,2,",
+        "Product,Annual demand,1,2\n1,3,1,2\n2,2,3,1",
+        [[None, 1, 2.0, 3], [1, 0, 3, 0], ["2", 0, 0, 0], [3, 2, 0, 0]],
+    ],
 )
 def test_numbers_as_ids(load, flows):
     instance = load([["No.", "w", "h"], [1, 2, 2], [2.0, 2, 2], ["3.0", 2, 2]], flows)
@@ -211,6 +219,7 @@ AMBIGUOUS = {
     "list without a header": (EQUIPMENT, "saw,drill,5\ndrill,paint,3", "found no flows"),
     "stranger in a chart": (EQUIPMENT, ",saw,dril,paint\nsaw,,1,2", "column C: .* did you mean 'drill'"),
     "stranger first in a chart": (EQUIPMENT, ",sw,drill,paint\nsaw,,1,2\ndrill,4,,", "column B: .* 'saw'"),
+    "routes without amounts": (EQUIPMENT, "part,route\na,saw > drill", "no column 'amount'"),
     "two amounts": (EQUIPMENT, "from,to,trips,pallets\nsaw,drill,1,2", "could both be the amount"),
 }
 

@@ -115,7 +115,9 @@ class Raster:
         for row in range(cells.shape[1]):
             for start, stop in _runs(cells[:, row]):
                 if not covered[start:stop, row].all():
-                    low, high = next(run for run in _runs(cells[start:stop].all(axis=0)) if run[1] > row)
+                    low, high = next(
+                        run for run in _runs(np.logical_and.reduce(cells[start:stop])) if run[1] > row
+                    )
                     covered[start:stop, low:high] = True
                     yield Box(self.xs[start], self.ys[low], self.xs[stop], self.ys[high])
 

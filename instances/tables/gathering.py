@@ -32,6 +32,24 @@ def _fits(kind: Kind, sheet: Sheet) -> bool:
     return not table.lacking and not several
 
 
+def _form_of_flows(sheet: Sheet, names: Names) -> str:
+    """One of "list", "routes" and "chart", or empty."""
+    if _fits(KINDS["flows"], sheet):
+        return "list"
+    routes, chart = locate(KINDS["materials"], sheet), find_chart(sheet, names)
+    # "Trips, Station 1, Station 2" heads a chart, not routes, if the first column holds the stations.
+    if routes.lacking or (chart and (chart.top, [chart.side]) == (routes.header, routes.found["amount"])):
+        return "chart" if chart else ""
+    return "routes"
+
+
+def _nearest_form(sheet: Sheet, key: str) -> str:
+    """What a sheet that fits no form was meant to be, so that the message can name what it lacks."""
+    if key == "materials" or locate(KINDS["materials"], sheet).found.keys() & {"route", "id"}:
+        return "routes"
+    return "list" if len(locate(KINDS["flows"], sheet).found) > 1 else ""
+
+
 class Gatherer:
     """Adds tables to a draft: first the things, then the flows and the rest that refer to them by name."""
 
@@ -83,26 +101,13 @@ class Gatherer:
 
     def flows(self, pile: Pile) -> None:
         """The materials and the flows."""
-        names, kind = self._names(), KINDS["flows"]
-        chart_in = partial(find_chart, names=names)
-        with self._table("materials"):
-            routes = partial(_fits, KINDS["materials"])
-            if sheet := pile.take(
-                KINDS["materials"], lambda s: routes(s) and not _fits(kind, s), nameless=True
-            ):
-                add_materials(self._read(KINDS["materials"], sheet), names, self.draft)
-        with self._table("flows"):
-            sheet = pile.take(kind, lambda s: _fits(kind, s) or bool(chart_in(s)), nameless=True)
-            if sheet and not _fits(kind, sheet) and routes(sheet):  # a routing sheet that is called "flows"
-                add_materials(self._read(KINDS["materials"], sheet), names, self.draft)
-            elif sheet and not _fits(kind, sheet) and (chart := chart_in(sheet)):
-                add_flows(chart, names, self.draft, self.reading)
-            elif sheet and not locate(kind, sheet).found:
-                if "machines" not in self.draft.unread:
-                    raise InputError(f"{sheet.place}: {NO_FLOWS}")
-            elif sheet:
-                for row in self._read(kind, sheet):
-                    self.draft.add("flows", self._resolved(row, ("from", "to"), names), row.place)
+        names = self._names()
+        form = partial(_form_of_flows, names=names)
+        fits = {"materials": lambda s: form(s) == "routes", "flows": lambda s: form(s) in ("list", "chart")}
+        for key in fits:
+            with self._table(key):
+                if sheet := pile.take(KINDS[key], fits[key], nameless=True):
+                    self._flows(sheet, form(sheet) or _nearest_form(sheet, key), names)
         self._match_ports()
 
     def flows_from(self, path: Path, first: Pile) -> None:
@@ -120,6 +125,17 @@ class Gatherer:
         if not pile.taken and not self.draft.unread:
             self.draft.complain(str(path), NO_FLOWS)
         pile.tell_of_the_rest()
+
+    def _flows(self, sheet: Sheet, form: str, names: Names) -> None:
+        if form == "routes":
+            add_materials(self._read(KINDS["materials"], sheet), names, self.draft)
+        elif form == "list":
+            for row in self._read(KINDS["flows"], sheet):
+                self.draft.add("flows", self._resolved(row, ("from", "to"), names), row.place)
+        elif chart := find_chart(sheet, names):
+            add_flows(chart, names, self.draft, self.reading)
+        elif "machines" not in self.draft.unread:
+            raise InputError(f"{sheet.place}: {NO_FLOWS}")
 
     def _match_ports(self) -> None:
         machines = (m for m in self.draft.listed("machines") if isinstance(m, dict))

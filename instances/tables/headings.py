@@ -11,6 +11,7 @@ from hallplan.instances.tables.schema import Kind
 from hallplan.instances.tables.sheet import Cells, key_of, text_of
 
 STEP = re.compile(r"(?:step|op|operation|stop|station|machine|process|stage|schritt|工序|s)0*(\d{1,4})")
+FILLER = re.compile(r"^(machine|equipment|overall|footprint|total|annual|yearly|monthly|weekly|daily|hourly)")
 WEAK = {"weight", "value", "units", "rate", "process", "steps"}  # count only if no other heading fits
 DEPTH, HEIGHT = {"d", "depth", "t", "tiefe"}, {"h", "height", "hohe"}
 
@@ -49,6 +50,9 @@ def match(kind: Kind, cells: Cells) -> dict[str, list[int]]:
     """For each column name (and `step 1` and so on), the cells that may head it. Several mean doubt."""
     keys = {i: heading(text_of(cell)).key for i, cell in cells.items()}
     known = spellings(kind)
+    for i, key in keys.items():
+        if key not in known and (rest := FILLER.sub("", key)) in {*known, "depth", "height"}:
+            keys[i] = rest
     ranked = defaultdict(list)
     for i, key in keys.items():
         if key in known:

@@ -49,7 +49,7 @@ class Row:
     def place(self, path: JsonPath) -> str:
         """Where a part of the entry stands."""
         paths = (path, ("sides", *path[1:]), path[:1]) if path[:1] == ("clearance",) else (path[:2], path[:1])
-        names = {column.path: column.name for column in self.table.kind.columns}
+        names: dict[JsonPath, str] = {column.path: column.name for column in self.table.kind.columns}
         return self.at(next((names[p] for p in paths if p in names and names[p] in self.table.found), ""))
 
 

@@ -39,7 +39,7 @@ MACHINE += (
 )
 SERIAL = "code, tag, item, no, nr, number, machine no, 编号, 序号"
 AMOUNT = "intensity, flow, quantity, qty, volume, demand, trips, loads, frequency, rate, throughput, units"
-AMOUNT += ", pallets, weight, value, menge, 物流量, 流量, 数量, 运量, 产量"
+AMOUNT += ", load, tonnage, pallets, weight, value, menge, 物流量, 流量, 数量, 运量, 产量"
 FACING = "orientation, rotation, angle, direction, 朝向"
 UNIT = Column("unit", "name", aliases="units, uom, einheit")  # of the lengths in its row
 

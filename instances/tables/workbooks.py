@@ -85,7 +85,7 @@ def _cells(data: bytes, path: Path, values: bool) -> Iterator[tuple[Any, int, in
     limits.enforce(len(book.worksheets), limits.SHEETS, "sheets", path, CURE)
     seen = 0
     for page in book.worksheets:
-        page.reset_dimensions()  # type: ignore[attr-defined]  # many programs state them wrongly
+        page.reset_dimensions()  # many programs state them wrongly
         for number, row in enumerate(page.iter_rows(), 1):
             seen += len(row) + 1
             limits.enforce(seen, 20 * limits.VALUES, "cells, empty ones included", path, CURE)
