@@ -1,0 +1,120 @@
+"""The floor plan as DXF, in the unit and at the origin of the plan that the hall came from."""
+
+import re
+from pathlib import Path
+
+import ezdxf
+from ezdxf import zoom
+from ezdxf.document import Drawing
+from ezdxf.enums import TextEntityAlignment
+from ezdxf.layouts import BaseLayout
+
+from hallplan.model import Plan, Pose
+from hallplan.model.geometry import FACINGS, Box, Point
+from hallplan.reports.scene import machine_shapes, scene
+from hallplan.reports.shapes import Label, Shape
+from hallplan.reports.survey import Survey
+from hallplan.reports.words import is_wide, one_line, text_width
+
+INSUNITS = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6, "yd": 10, "dm": 14}
+COLOURS = {  # of the layers, by AutoCAD's index: legible on black and on white
+    **{"hall": 7, "doors": 4, "obstacles": 8, "aisles": 42, "machines": 7, "ports": 3, "zones": 9},
+    **{"belts": 150, "units": 30, "arrows": 150, "flows": 150, "labels": 7, "items": 8, "violations": 1},
+}
+MERGED = {"fixed": "machines", "inlets": "ports", "outlets": "ports"}
+MERGED |= dict.fromkeys(("turns", "junctions", "crossings", "symbols"), "units")
+CAPITALS = 0.7  # CAD gives a text's size as the height of its capitals
+
+
+def write_dxf(survey: Survey, path: Path) -> None:
+    plan, picture = survey.instance.plan or Plan(), scene(survey, survey.faults)
+    document = _document(plan)
+    space = document.modelspace()
+    pen = _Pen(space, 1 / plan.metres_per_unit, (plan.x, plan.y), picture.pt)
+    for shape in picture.shapes:
+        if MERGED.get(shape.layer, shape.layer) not in ("floor", "machines", "ports"):
+            pen.shape(shape)
+    for label in (*picture.labels, *_items(survey, picture.pt)):
+        pen.label(label)
+    for name, pose in survey.poses.items():
+        block = document.blocks.new(_block_name(name, document))
+        for shape in machine_shapes(survey.instance.machine[name], Pose(x=0, y=0), picture.pt):
+            _Pen(block, pen.scale, (0, 0), picture.pt).shape(shape)
+        hidden = {"layer": _layer("labels"), "flags": 1, "height": 6 * picture.pt * pen.scale}
+        block.add_attdef("ID", (0, 0), dxfattribs=hidden)
+        at, rotation = pen.place((pose.x, pose.y)), 90 * FACINGS.index(pose.facing)
+        insert = space.add_blockref(block.name, at, {"layer": _layer("machines"), "rotation": rotation})
+        insert.add_attrib("ID", _literal(name), at, hidden)
+    box = picture.box.grown(40 * picture.pt)
+    low, high = pen.place((box.x0, box.y0)), pen.place((box.x1, box.y1))
+    space.reset_extents((*low, 0), (*high, 0))
+    zoom.window(space, low, high)
+    document.saveas(path)
+
+
+class _Pen:
+    """Draws metres in drawing units."""
+
+    def __init__(self, space: BaseLayout, scale: float, origin: Point, pt: float) -> None:
+        self.space, self.scale, self.origin, self.pt = space, scale, origin, pt
+
+    def place(self, point: Point) -> Point:
+        return self.origin[0] + point[0] * self.scale, self.origin[1] + point[1] * self.scale
+
+    def shape(self, shape: Shape) -> None:
+        attributes = {"layer": _layer(MERGED.get(shape.layer, shape.layer))}
+        self.space.add_lwpolyline(map(self.place, shape.points), close=shape.closed, dxfattribs=attributes)
+
+    def label(self, label: Label) -> None:
+        text = self.space.add_text(
+            _literal(label.text),
+            height=label.size * CAPITALS * self.pt * self.scale,
+            rotation=0 if label.upright else 90,
+            dxfattribs={
+                "layer": _layer(label.layer),
+                "style": "HP-CJK" if any(map(is_wide, label.text)) else "HP-TEXT",
+            },
+        )
+        text.set_placement(self.place(label.at), align=TextEntityAlignment.MIDDLE_CENTER)
+
+
+def _document(plan: Plan) -> Drawing:
+    document = ezdxf.new("R2010", units=INSUNITS[plan.unit])
+    document.styles.add("HP-TEXT", font="arial.ttf")
+    document.styles.add("HP-CJK", font="simsun.ttc").set_extended_font_data("SimSun")
+    for name, colour in COLOURS.items():
+        document.layers.add(_layer(name), color=colour, lineweight={"hall": 50, "machines": 35}.get(name, 18))
+    return document
+
+
+def _items(survey: Survey, pt: float) -> list[Label]:
+    """The numbers of the bill of materials: beside the middle of a straight, and on a unit."""
+    width = survey.instance.conveyor.width if survey.instance.conveyor else 0.0
+    labels = []
+    for part in survey.parts:
+        (x, y), upright = Box.spanning(part.start, part.end).centre, part.start[1] == part.end[1]
+        aside = 0.0 if part.length is None else width * 0.75
+        size = width / pt * min(0.4, 0.9 / text_width(part.item))
+        at = (x, y + aside) if upright else (x - aside, y)
+        labels.append(Label(part.item, at, size, upright=upright, layer="items"))
+    return labels
+
+
+def _layer(name: str) -> str:
+    return f"HP-{name.upper()}"  # so that ours never merge with the layers of the plan
+
+
+def _block_name(name: str, document: Drawing) -> str:
+    """The id, as far as DXF allows it. Block names ignore case; the ID attribute tells the truth."""
+    stem = re.sub(r"""[<>/\\":;?*|,=`^]""", "_", one_line(name))[:200] or "_"
+    name, count = stem, 1
+    while name in document.blocks:
+        count += 1
+        name = f"{stem}~{count}"
+    return name
+
+
+def _literal(text: str) -> str:
+    """Without what CAD would read as a code: %%d, ^J, \\U+0041."""
+    text = re.sub(r"%{2,}", lambda run: "%%%" * len(run[0]), one_line(text)).replace("^", "^ ")
+    return re.sub(r"\\(?=[UuMm]\+)", r"\\U+005C", text)

@@ -1,0 +1,99 @@
+"""The tables as plain rows, for DataFrames, the workbook and the page alike."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from hallplan.model import Instance, Layout
+from hallplan.model.checker import throughputs
+from hallplan.model.geometry import manhattan
+from hallplan.reports.survey import Survey, handling
+
+Cell = str | float | None
+SHARES = {"detour_share", "utilisation", "saving_share"}  # columns that are shown as percentages
+
+
+class Table(NamedTuple):
+    columns: list[str]
+    rows: list[tuple[Cell, ...]]
+
+
+def _table(columns: str, rows: Sequence[tuple[Cell, ...]]) -> Table:
+    tidy = [tuple(round(c, 9) + 0.0 if isinstance(c, float) else c for c in row) for row in rows]
+    return Table(columns.split(), tidy)
+
+
+def positions(survey: Survey) -> Table:
+    machines = survey.instance.machine
+    rows = [(n, p.x, p.y, p.facing, machines[n].length, machines[n].width) for n, p in survey.poses.items()]
+    return _table("id x y facing length width", rows)
+
+
+def legs(survey: Survey) -> Table:
+    rows = []
+    for leg in survey.instance.legs:
+        length, direct = survey.lengths.get(leg), survey.distances.get(leg)
+        detour = None if length is None or direct is None else length - direct
+        share = detour / direct if detour is not None and direct else None
+        cost = None if length is None else leg.amount * length
+        rows.append((*leg.source, *leg.target, leg.amount, length, direct, detour, share, cost))
+    return _table("from from_port to to_port amount length manhattan detour detour_share handling_cost", rows)
+
+
+def utilisation(instance: Instance) -> Table:
+    rows = []
+    for name, amount in throughputs(instance).items():
+        capacity = instance.machine[name].capacity
+        rows.append((name, amount, capacity, amount / capacity if capacity else None))
+    return _table("machine throughput capacity utilisation", rows)
+
+
+def bill_of_materials(survey: Survey) -> Table:
+    rows = [(p.item, p.kind, p.length, p.cost, p.load, *p.start, *p.end) for p in survey.parts]
+    return _table("item kind length cost load from_x from_y to_x to_y", rows)
+
+
+def costs(survey: Survey) -> Table:
+    """The bill of materials by kind, and both costs."""
+    rows: list[tuple[Cell, ...]] = []
+    if belt := survey.instance.conveyor:
+        pieces, units = survey.network.pieces, survey.network.units
+        metres = sum(piece.straight for piece in pieces)
+        rows.append(("straights", len(pieces), metres, belt.cost_per_metre, metres * belt.cost_per_metre))
+        for kind in ("turn", "junction", "crossing"):
+            count = sum(unit.kind == kind for unit in units)
+            rows.append((f"{kind}s", count, None, belt.price(kind), count * belt.price(kind)))
+        rows.append(("conveyor cost", None, None, None, survey.costs[1]))
+    rows.append(("handling cost", None, None, None, survey.costs[0]))
+    return _table("item count length price cost", rows)
+
+
+def front(instance: Instance, layouts: Sequence[Layout]) -> Table:
+    """Layouts on a front have been checked, so the costs that they state are taken as true."""
+    rows = []
+    for count, layout in enumerate(layouts, 1):
+        stated = None not in (layout.handling_cost, layout.conveyor_cost)
+        rows.append((count, *(layout.costs if stated else Survey(instance, layout).costs)))
+    return _table("layout handling_cost conveyor_cost", rows)
+
+
+def movements(before: Survey, after: Survey) -> Table:
+    rows = []
+    for name, new in after.poses.items():
+        old = before.poses.get(name)
+        was = (old.x, old.y, old.facing) if old else (None, None, None)
+        moved = manhattan((old.x, old.y), (new.x, new.y)) if old else None
+        rows.append((name, *was, new.x, new.y, new.facing, moved))
+    return _table("id from_x from_y from_facing x y facing moved", rows)
+
+
+def savings(before: Survey, after: Survey) -> Table:
+    """Like against like: a start without all its conveyors has only distances to compare."""
+    pairs = []
+    if before.priced:
+        names = ["handling cost", "conveyor cost"] if before.instance.conveyor else ["handling cost"]
+        pairs = list(zip(names, before.costs, after.costs, strict=False))
+    elif before.complete:
+        name = "handling cost by Manhattan distance"
+        pairs = [(name, handling(before.distances), handling(after.distances))]
+    rows = [(name, old, new, old - new, 1 - new / old if old else None) for name, old, new in pairs]
+    return _table("measure before after saving saving_share", rows)

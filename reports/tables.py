@@ -1,0 +1,59 @@
+"""The tables as DataFrames. They take any layout; what cannot be known is left empty."""
+
+from collections.abc import Sequence
+
+from pandas import DataFrame
+
+from hallplan.model import Instance, Layout
+from hallplan.model.files import PathLike, atomic
+from hallplan.reports import rows
+from hallplan.reports.survey import Survey
+from hallplan.reports.words import MISTAKABLE
+
+__all__ = ["bill_of_materials", "front", "legs", "movements", "positions", "utilisation", "write_csv"]
+
+
+def positions(instance: Instance, layout: Layout) -> DataFrame:
+    """Each machine's centre and facing, and its size when it faces up."""
+    return _frame(rows.positions(Survey(instance, layout)))
+
+
+def legs(instance: Instance, layout: Layout) -> DataFrame:
+    """Each leg's amount, routed length, and detour over the Manhattan distance."""
+    return _frame(rows.legs(Survey(instance, layout)))
+
+
+def utilisation(instance: Instance, layout: Layout | None = None) -> DataFrame:
+    """Each machine's throughput against its capacity, which is the same in every layout."""
+    return _frame(rows.utilisation(instance))
+
+
+def bill_of_materials(instance: Instance, layout: Layout) -> DataFrame:
+    """Each straight and each unit. The `cost` column adds up to the conveyor cost."""
+    return _frame(rows.bill_of_materials(Survey(instance, layout)))
+
+
+def front(instance: Instance, layouts: Sequence[Layout]) -> DataFrame:
+    """Both costs of each layout, numbered from 1."""
+    return _frame(rows.front(instance, layouts))
+
+
+def movements(instance: Instance, before: Layout, after: Layout) -> DataFrame:
+    """Where each machine stood and stands, and the Manhattan distance between the two."""
+    return _frame(rows.movements(Survey(instance, before), Survey(instance, after)))
+
+
+def write_csv(frame: DataFrame, path: PathLike) -> None:
+    """An apostrophe leads any text that a spreadsheet would run as a formula or turn into a number."""
+    guarded = frame.astype(object).map(_as_text).rename(columns=_as_text)
+    text = guarded.to_csv(index=False, lineterminator="\n")
+    with atomic(path) as temporary:  # without the byte-order mark, Excel garbles all that is not ASCII
+        temporary.write_text(text, "ascii" if text.isascii() else "utf-8-sig", "replace", newline="")
+
+
+def _as_text(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and MISTAKABLE.fullmatch(cell) else cell
+
+
+def _frame(table: rows.Table) -> DataFrame:
+    return DataFrame(table.rows, columns=table.columns)
