@@ -1,4 +1,4 @@
-"""Draw any layout, valid or not, to scale. The name of the file gives the format: .svg, .png, .pdf or .dxf."""
+"""Draw any layout, valid or not, to scale. The file's name gives the format: .svg, .png, .pdf or .dxf."""
 
 from argparse import ArgumentParser, Namespace
 

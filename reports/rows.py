@@ -86,12 +86,15 @@ def movements(before: Survey, after: Survey) -> Table:
     return _table("id from_x from_y from_facing x y facing moved", rows)
 
 
+def cost_names(instance: Instance) -> list[str]:
+    return ["handling cost", "conveyor cost"] if instance.conveyor else ["handling cost"]
+
+
 def savings(before: Survey, after: Survey) -> Table:
     """Like against like: a start without all its conveyors has only distances to compare."""
     pairs = []
     if before.priced:
-        names = ["handling cost", "conveyor cost"] if before.instance.conveyor else ["handling cost"]
-        pairs = list(zip(names, before.costs, after.costs, strict=False))
+        pairs = list(zip(cost_names(before.instance), before.costs, after.costs, strict=False))
     elif before.complete:
         name = "handling cost by Manhattan distance"
         pairs = [(name, handling(before.distances), handling(after.distances))]

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from hallplan.model import Instance, Leg, Machine, Pose, Violation
+from hallplan.model import Leg, Machine, Pose, Violation
 from hallplan.model.checker import throughputs
 from hallplan.model.geometry import Box, Point, heading_of, manhattan
 from hallplan.reports.labels import fitted
@@ -52,7 +52,7 @@ def machine_shapes(machine: Machine, pose: Pose, pt: float, tip: str = "", tags:
     shapes = [
         Shape("fixed" if machine.fixed else "machines", corners(machine.body(pose)), tip=tip, tags=tags)
     ]
-    size = min(6.5 * pt, min(machine.length, machine.width) / 4.5)
+    size = _port_size(machine, pt)
     for port in machine.all_ports:
         (x, y), (dx, dy) = pose.locate((port.x, port.y)), machine.outward(port, pose.facing)
         layer, sign = ("inlets", -1) if port.kind == "in" else ("outlets", 1)
@@ -61,8 +61,28 @@ def machine_shapes(machine: Machine, pose: Pose, pt: float, tip: str = "", tags:
     return shapes
 
 
-def material_name(instance: Instance, index: int) -> str:
-    return instance.materials[index].id or f"material {index + 1}"
+def _port_size(machine: Machine, pt: float) -> float:
+    return min(6.5 * pt, min(machine.length, machine.width) / 4.5)
+
+
+def _name(machine: Machine, pose: Pose, pt: float) -> list[Label]:
+    """In the body and off the ports. Where that is too small, it spills into the clearance."""
+    body, size = machine.body(pose), _port_size(machine, pt)
+    ways = [machine.outward(port, pose.facing) for port in machine.all_ports]
+    halves = (body.x1 - body.x0) / 2, (body.y1 - body.y0) / 2
+    spare = max(0.0, -body.overhang(machine.zone(pose)))
+
+    def room(by_ports: float, elsewhere: float) -> Box:
+        dx, dy = (halves[axis] + (by_ports if any(w[axis] for w in ways) else elsewhere) for axis in (0, 1))
+        return around(body.centre, dx, dy)
+
+    if (lines := fitted(machine.id, room(-size, 0), pt))[0].size >= LEGIBLE:
+        return lines
+    if (lines := fitted(machine.id, room(-size * 0.6, spare), pt, LEGIBLE, halo=True))[
+        0
+    ].size >= LEGIBLE * 0.7:
+        return lines
+    return fitted(machine.id, room(spare, spare), pt, LEGIBLE * 0.85, halo=True)
 
 
 class _Painter:
@@ -115,11 +135,7 @@ class _Painter:
             if zone != body:
                 yield Shape("zones", corners(zone))
             yield from machine_shapes(machine, pose, pt, tip, self.tags(self.legs_at[name]))
-            lines = fitted(name, body.grown(-min(5 * pt, min(machine.length, machine.width) / 7)), pt)
-            if lines[0].size < LEGIBLE:  # spill into the clearance, which no other machine has
-                spare = max(0.0, -body.overhang(zone))
-                lines = fitted(name, body.grown(spare), pt, LEGIBLE, halo=True)
-            yield from lines
+            yield from _name(machine, pose, pt)
 
     def conveyors(self) -> Items:
         survey, belt = self.survey, self.instance.conveyor

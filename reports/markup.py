@@ -1,0 +1,65 @@
+"""Tables and figures as HTML."""
+
+from collections.abc import Sequence
+from html import escape
+
+from hallplan.reports.rows import SHARES, Cell, Table
+from hallplan.reports.words import number
+
+HEADINGS = {
+    **{name: f"{name} (m)" for name in ("x", "y", "length", "width", "detour", "moved")},
+    **{"manhattan": "Manhattan (m)", "detour_share": "detour (%)", "saving_share": "saving (%)"},
+}
+MANY = 120  # rows; a longer table starts folded, and is then not printed
+
+
+def section(
+    title: str,
+    table: Table,
+    note: str = "",
+    lights: Sequence[str] = (),
+    wide: bool = True,
+    folds: bool = True,
+) -> str:
+    """`lights` holds, for each row, the tag of the shapes that a click on it lights up."""
+    if not table.rows:
+        return ""
+    columns = [i for i in range(len(table.columns)) if any(row[i] is not None for row in table.rows)]
+    kinds = {i: "text" if any(isinstance(row[i], str) for row in table.rows) else "figure" for i in columns}
+    names = [HEADINGS.get(name, name).replace("_", " ") for name in table.columns]
+    head = "".join(f'<th class="{kinds[i]}">{names[i][0].upper()}{names[i][1:]}</th>' for i in columns)
+    body = []
+    for index, row in enumerate(table.rows):
+        light = f' data-light="{lights[index]}" tabindex="0"' if lights else ""
+        body.append(f"<tr{light}>{''.join([_cell(table.columns[i], row[i]) for i in columns])}</tr>")
+    many = folds and len(table.rows) > MANY
+    return (
+        f'<details class="card{" wide" * wide}" data-title="{title}"{" open" * (not many)}>'
+        f"<summary><h2>{title}</h2>{f' <small>{len(table.rows):,} rows</small>' * many}</summary>"
+        f"{f'<p>{note}</p>' * bool(note)}"
+        f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{"".join(body)}</tbody></table></div>'
+        "</details>"
+    )
+
+
+def _cell(column: str, value: Cell) -> str:
+    if value is None:
+        return "<td></td>"
+    if isinstance(value, str):
+        return f'<td class="text">{escape(value)}</td>'
+    if column == "utilisation":
+        bar = f'<i class="bar"><i style="width:{min(value, 1):.0%}"></i></i>'
+        return (
+            f'<td class="over">{bar}over: {value:.0%}</td>'
+            if value > 1 + 1e-9
+            else f"<td>{bar}{value:.0%}</td>"
+        )
+    if column in SHARES:
+        return f"<td>{round(value, 3) + 0:.1%}</td>"
+    exact = isinstance(value, int) or column in ("amount", "load", "throughput", "capacity")
+    return f"<td>{number(value)}</td>" if exact else f"<td>{round(value, 2) + 0:,.2f}</td>"
+
+
+def tile(name: str, value: str, remark: str = "", mood: str = "") -> str:
+    """One headline figure. `mood` is "good" or "bad"."""
+    return f'<div class="tile"><span>{name}</span><b>{value}</b><small class="{mood}">{remark}</small></div>'

@@ -1,0 +1,118 @@
+"""The report as one HTML file that needs no network."""
+
+import gzip
+import json
+from base64 import b64encode
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from html import escape
+from importlib.resources import files
+from string import Template
+
+from hallplan.model import Instance, Layout
+from hallplan.model.files import PathLike, atomic
+from hallplan.reports.chart import front_chart
+from hallplan.reports.survey import Survey
+from hallplan.reports.views import View, view
+from hallplan.reports.words import counted, number, one_line
+
+
+def write_page(
+    path: PathLike, instance: Instance, front: Sequence[Layout], best: Layout, start: Layout | None = None
+) -> None:
+    """The layouts of `front` must be valid. `start` may be any layout."""
+    layouts = list(front) if best in front else [*front, best]
+    chosen, surveys = layouts.index(best), [Survey(instance, layout) for layout in layouts]
+    before = Survey(instance, start) if start else None
+    peak = max(survey.peak for survey in (*surveys, *filter(None, [before])))
+    names = [f"Layout {i + 1}{' (recommended)' * (i == chosen)}" for i in range(len(layouts))]
+    views = [view(name, survey, peak, (), before) for name, survey in zip(names, surveys, strict=True)]
+    comparison = side = ""
+    if before:
+        names.append("Starting layout")
+        views.append(view(names[-1], before, peak, before.faults, None))
+        comparison = _comparison(before, views[-1], views[chosen])
+    if instance.conveyor:
+        costs, priced = (
+            [survey.costs for survey in surveys],
+            before.costs if before and before.priced else None,
+        )
+        hint = (
+            "None of these beats another in both costs."
+            if len(costs) > 1
+            else "One layout leads in both costs."
+        )
+        side = f"<h2>Pareto front</h2><p>{hint}</p>{front_chart(names, costs, chosen, priced)}"
+    if len(views) > 1:
+        side += _menu("layouts", "Layout", _options([(str(i), name) for i, name in enumerate(names)]))
+    packed = [b64encode(gzip.compress(json.dumps(v).encode(), 4, mtime=0)).decode() for v in views]
+    data = json.dumps({"first": chosen, "views": packed})
+    _write(path, instance, "Layout report", views[chosen], side=side, comparison=comparison, data=data)
+
+
+def write_check_page(path: PathLike, instance: Instance, layout: Layout) -> None:
+    """Any layout, with each violation marked on the plan."""
+    survey = Survey(instance, layout)
+    shown = view("Checked layout", survey, survey.peak, survey.violations, None)
+    side = '<h2>Verdict</h2><p class="verdict good">Valid</p><p>The layout keeps every rule.</p>'
+    if survey.violations:
+        counts = Counter(violation.rule for violation in survey.violations)
+        rules = "".join(f"<li>{rule}: {count:,}</li>" for rule, count in counts.items())
+        total = counted(len(survey.violations), "violation")
+        side = f'<h2>Verdict</h2><p class="verdict bad">Invalid: {total}</p><ul>{rules}</ul>'
+    _write(path, instance, "Layout check", shown, side=side, comparison="", data='{"first": 0, "views": []}')
+
+
+def _comparison(before: Survey, old: View, new: View) -> str:
+    remarks = [counted(len(before.faults), "violation")] * bool(before.faults)
+    remarks += ["conveyors missing"] * (before.complete and not before.priced)
+    remark = f" ({', '.join(remarks)})" if remarks else ""
+    return (
+        '<section class="card" id="comparison"><h2>Before and after</h2><div class="pair">'
+        f"<figure><figcaption>Before: the starting layout{remark}</figcaption>{old['plan']}</figure>"
+        f'<figure><figcaption>After: <span id="after-name">{new["shown"]}</span></figcaption>'
+        f'<div id="after">{new["plan"]}</div></figure></div></section>'
+    )
+
+
+def _routes(instance: Instance) -> str:
+    """A menu of materials and legs. Each value lists the tags to light up."""
+    tags = defaultdict(list)
+    for index, leg in enumerate(instance.legs):
+        for material in leg.materials:
+            tags[material].append(f"l{index}")
+    materials = [
+        (" ".join(tags[i]), f"{material.id or f'material {i + 1}'} ({number(material.amount)})")
+        for i, material in enumerate(instance.materials)
+        if tags[i]
+    ]
+    groups = {"Materials": materials, "Legs": [(f"l{i}", str(leg)) for i, leg in enumerate(instance.legs)]}
+    options = (f'<optgroup label="{k}">{_options(v)}</optgroup>' for k, v in groups.items() if v)
+    return _menu("routes", "Light up a route", _options([("", "none")]) + "".join(options))
+
+
+def _options(entries: list[tuple[str, str]]) -> str:
+    return "".join(f'<option value="{value}">{escape(one_line(text))}</option>' for value, text in entries)
+
+
+def _menu(name: str, label: str, options: str) -> str:
+    return f'<label class="control">{label}<select id="{name}" autocomplete="off">{options}</select></label>'
+
+
+def _write(path: PathLike, instance: Instance, kind: str, shown: View, **parts: str) -> None:
+    assets = files("hallplan.reports") / "assets"
+    page, style, script = ((assets / f"page.{end}").read_text("utf-8") for end in ("html", "css", "js"))
+    hall = instance.hall
+    facts = f"{number(hall.length)} × {number(hall.width)} m hall, {counted(len(instance.legs), 'leg')}"
+    html = Template(page).substitute(
+        shown | parts,
+        name=escape(one_line(instance.name)),
+        kind=kind,
+        facts=facts,
+        source=escape(instance.source or ""),
+        routes=_routes(instance),
+        style=style,
+        script=script,
+    )
+    with atomic(path) as temporary:
+        temporary.write_text(html, "utf-8")

@@ -1,0 +1,80 @@
+"""The parts of the page that change with the layout on show."""
+
+from collections.abc import Iterator, Sequence
+
+from hallplan.model import Violation
+from hallplan.model.geometry import Box
+from hallplan.reports import rows
+from hallplan.reports.markup import section, tile
+from hallplan.reports.scene import scene
+from hallplan.reports.sheet import legend, ruled
+from hallplan.reports.survey import Survey
+from hallplan.reports.vector import to_svg
+from hallplan.reports.words import counted, number
+
+View = dict[str, str]  # HTML, by the id of the element that holds it
+
+
+def view(name: str, survey: Survey, peak: float, marks: Sequence[Violation], before: Survey | None) -> View:
+    plan = ruled(scene(survey, marks, peak), survey)
+    savings = rows.savings(before, survey) if before else rows.Table([], [])
+    return {
+        "shown": name,
+        "tiles": "".join(_tiles(survey, savings)),
+        "plan": to_svg(plan, f"Floor plan: {name}"),
+        "legend": to_svg(legend(plan, peak, Box(0, 0, 900 * plan.pt, 0)), "Legend"),
+        "violations": _violations(marks),
+        "tables": "".join(_tables(survey, before, savings)),
+    }
+
+
+def _tiles(survey: Survey, savings: rows.Table) -> Iterator[str]:
+    instance, network = survey.instance, survey.network
+    shares = {row[0]: row[-1] for row in savings.rows}
+    for name, cost in zip(rows.cost_names(instance), survey.costs, strict=False):
+        share = shares.get(name)
+        if not survey.priced:
+            yield tile(name, "–", "the layout is incomplete")
+        elif not isinstance(share, float):
+            yield tile(
+                name, number(cost), "amount × metres" if name == "handling cost" else "belts and units"
+            )
+        elif abs(share) < 0.0005:
+            yield tile(name, number(cost), "as at the start")
+        else:
+            word, mood = ("less", "good") if share > 0 else ("more", "bad")
+            yield tile(name, number(cost), f"{abs(share):.1%} {word} than at the start", mood)
+    if instance.conveyor:
+        metres = sum(piece.straight for piece in network.pieces)
+        yield tile("belt", f"{metres:,.1f} m", f"in {counted(len(network.pieces), 'straight')}")
+        kinds = [unit.kind for unit in network.units]
+        each = (counted(kinds.count(kind), kind) for kind in sorted(set(kinds), reverse=True))
+        yield tile("units", f"{len(kinds):,}", ", ".join(each))
+    overloaded = sum(isinstance(r[-1], float) and r[-1] > 1 + 1e-9 for r in rows.utilisation(instance).rows)
+    covered = sum(m.length * m.width for m in instance.machines) / instance.hall.box.area
+    remark = (f"{overloaded} over capacity", "bad") if overloaded else (f"on {covered:.0%} of the floor", "")
+    yield tile("machines", f"{len(instance.machines):,}", *remark)
+
+
+def _violations(marks: Sequence[Violation]) -> str:
+    table = rows.Table(["no.", "rule", "fault"], [(n, v.rule, v.message) for n, v in enumerate(marks, 1)])
+    lights = [f"v{count}" for count in range(1, len(marks) + 1)]
+    return section("Violations", table, "The numbers are those on the plan.", lights, folds=False)
+
+
+def _tables(survey: Survey, before: Survey | None, savings: rows.Table) -> Iterator[str]:
+    instance = survey.instance
+    yield section("Saving", savings, "Against the starting layout. A negative saving is a rise.")
+    if survey.complete:
+        yield section(
+            "Costs", rows.costs(survey), "" if survey.priced else "A leg without a path adds nothing."
+        )
+    detour = "The detour is the routed length less the Manhattan distance between the two ends."
+    lights = [f"l{index}" for index in range(len(instance.legs))]
+    yield section("Legs", rows.legs(survey), detour if instance.conveyor else "", lights)
+    yield section("Machine utilisation", rows.utilisation(instance), wide=False)
+    yield section("Positions", rows.positions(survey), wide=False)
+    if before:
+        yield section("Movements", rows.movements(before, survey))
+    note = "Each straight and each unit, with its ends or its centre. Together they make the conveyor cost."
+    yield section("Bill of materials", rows.bill_of_materials(survey), note)
