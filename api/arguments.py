@@ -6,8 +6,7 @@ from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
-from hallplan.choices import MOST_WORKERS, ROUTERS, default_time_limit, default_workers
-from hallplan.heuristics.paper import REPAIRS
+from hallplan.choices import MOST_WORKERS, REPAIRS, ROUTERS, default_time_limit, default_workers
 from hallplan.heuristics.run import Settings
 from hallplan.model import InputError, Instance, Layout, Problem
 from hallplan.model.errors import suggestion

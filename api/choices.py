@@ -4,7 +4,8 @@ import os
 
 from hallplan.heuristics import paper
 
-METHODS = ("hybrid", *paper.METHODS, "exact")
+PAPER_METHODS, REPAIRS = paper.METHODS, paper.REPAIRS
+METHODS = ("hybrid", *PAPER_METHODS, "exact")
 ROUTERS = ("networkx", "compiled")
 MOST_WORKERS = 256
 

@@ -8,19 +8,12 @@ from typing import TYPE_CHECKING
 
 from hallplan.model import Instance, Layout, Violation, check
 from hallplan.model.front import Costs
+from hallplan.reports.words import number
 
 if TYPE_CHECKING:
     from hallplan.result import Result
 
 SHOWN = 10  # violations; a check lists them all
-
-
-def number(value: float) -> str:
-    return f"{value:,.2f}".rstrip("0").removesuffix(".") if abs(value) >= 1 else f"{value:.3g}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def costs_text(instance: Instance, costs: Costs) -> str:

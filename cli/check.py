@@ -73,7 +73,8 @@ def _load_all(args: Namespace, instance: Instance) -> list[tuple[str, Layout]]:
 
 
 def _lines(instance: Instance, name: str, verdict: Verdict) -> Iterator[str]:
-    from hallplan.summary import costs_text, counted
+    from hallplan.reports.words import counted
+    from hallplan.summary import costs_text
 
     state = "valid" if verdict.valid else f"INVALID, {counted(len(verdict.violations), 'violation')}"
     yield f"{name}: {state}; {costs_text(instance, (verdict.handling_cost, verdict.conveyor_cost))}"
