@@ -7,7 +7,7 @@ __all__ = ["METHODS", "REPAIRS", "Options", "is_warm", "search", "warm_up"]
 
 
 def search(run: Run, method: str, options: Options | None = None) -> None:
-    """Run one of METHODS. An iteration is a generation; an evaluation is a candidate."""
+    """Run one of the four by name. An iteration is a generation; an evaluation is a candidate."""
     from hallplan.heuristics.paper.loop import evolve
 
     evolve(run, method, options or Options())
