@@ -71,7 +71,7 @@ def _entries(data: Any, key: str) -> Collection[Any]:
 
 
 def _references(instance: Instance, unsure: Collection[str]) -> Iterator[Problem]:
-    groups = {"machines": instance.machines, "doors": instance.doors}
+    groups: dict[str, Iterable[Any]] = {"machines": instance.machines, "doors": instance.doors}
     named = ((item.id, (key, i, "id")) for key, items in groups.items() for i, item in enumerate(items))
     yield from _repeats(entry for entry in named if entry[0] != UNNAMED or not unsure)
     yield from _ports(instance)

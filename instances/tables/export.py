@@ -37,7 +37,7 @@ def grids(instance: Instance, data: dict[str, Any]) -> dict[str, Grid]:
     for row, route in zip(found["materials"], [headings, *routes], strict=True):
         row += [*route, *[None] * (longest - len(route))]
     notes = sorted(NOTES.items(), key=lambda note: list(KINDS).index(note[0][0]))
-    found["notes"] = [[*NOTE_HEADINGS], *([*key, note] for key, note in notes)]
+    found["notes"] = [[*row] for row in (NOTE_HEADINGS, *((*key, note) for key, note in notes))]
     return found
 
 

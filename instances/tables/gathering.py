@@ -38,7 +38,8 @@ def _form_of_flows(sheet: Sheet, names: Names) -> str:
         return "list"
     routes, chart = locate(KINDS["materials"], sheet), find_chart(sheet, names)
     # "Trips, Station 1, Station 2" heads a chart, not routes, if the first column holds the stations.
-    if routes.lacking or (chart and (chart.top, [chart.side]) == (routes.header, routes.found["amount"])):
+    cornered = chart and (chart.top, [chart.side]) == (routes.header, routes.found.get("amount"))
+    if routes.lacking or (cornered and "id" not in routes.found):
         return "chart" if chart else ""
     return "routes"
 
