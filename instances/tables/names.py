@@ -36,6 +36,6 @@ class Names:
 
 
 def _loose(name: str) -> str:
-    text = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    text = " ".join(unicodedata.normalize("NFKC", name).casefold().lstrip("'").split())
     whole = re.fullmatch(r"0*(\d+)(?:\.0+)?", text[:200])
     return whole[1] if whole else text

@@ -64,7 +64,7 @@ def _plain(text: str) -> str:
 def is_fragile(text: str) -> bool:
     """Whether a spreadsheet, or we, would read this text as something else unless an apostrophe led it."""
     core = text.lstrip("'")
-    if re.fullmatch(r"[1-9][0-9]{0,10}|0", core):
+    if re.fullmatch(r"[1-9][0-9]{0,10}|0", text):
         return False
     mistaken = NOT_TEXT.fullmatch(core) or REMARK.match(core) or is_total(core)
     return bool(mistaken) or not core or _plain(core) != core
