@@ -7,8 +7,8 @@ import numpy as np
 
 from hallplan.heuristics.paper.floor import floor_of, layout_of, legs_of, manhattan_cost, overlap
 from hallplan.heuristics.run import Run
-from hallplan.model import Layout, check
-from hallplan.routing import Router
+from hallplan.model import check
+from hallplan.routing import Router, Routing
 
 
 class Score(NamedTuple):
@@ -27,6 +27,7 @@ class Judge:
         self.routed = routed and self.router is not None
         self.objectives = 2 if self.routed else 1
         self.best: tuple[Score, np.ndarray] | None = None
+        self._rescued = self.best
 
     def __call__(self, poses: np.ndarray) -> Score:
         self.run.evaluations += 1
@@ -49,19 +50,32 @@ class Judge:
             faults = 1
         return Score(float(faults), unknown if faults else (handling, conveyor))
 
+    def rescue(self) -> None:
+        """While nothing is valid, give each new nearest miss what one pass lacks: rip-up and retry."""
+        if (
+            self.routed
+            and not self.plain
+            and not self.run.front
+            and self.best
+            and self.best is not self._rescued
+        ):
+            self._rescued = self.best
+            self.run.offer(self._build(self.best[1], plain=False).layout)
+
     def conclude(self) -> None:
         """Route a baseline's winner and report on it. Without a valid layout, offer the nearest miss."""
         run, baseline = self.run, self.router is not None and not self.routed
         if self.best is None or (run.front and not baseline):
             return
         score, poses = self.best
-        layout = self._build(poses, self.plain)
-        built = run.offer(layout) is not None
+        routing = self._build(poses, self.plain)
+        layout, built = routing.layout, run.offer(routing.layout) is not None
+        run.notes += [] if run.front else map(str, routing.blocked)
         if not baseline:
             return
         blocked = len(self.legs.amounts) - len(layout.conveyors)
         if blocked and self.plain:  # not buildable as published, but its true cost is still worth knowing
-            layout = self._build(poses, plain=False)
+            layout = self._build(poses, plain=False).layout
         verdict = check(run.instance, layout)
         run.details |= {
             "believed_cost": None if score.violation else score.costs[0],
@@ -71,13 +85,11 @@ class Judge:
             "blocked_legs": blocked,
         }
 
-    def _build(self, poses: np.ndarray, plain: bool) -> Layout:
+    def _build(self, poses: np.ndarray, plain: bool) -> Routing:
         run, layout = self.run, layout_of(self.run.instance, poses)
         if self.router is None or overlap(self.floor, poses):
-            return layout
+            return Routing(layout, ())
         if plain:
             self.router.evaluate(poses, plain=True)
-            return self.router.layout()
-        routing = self.router.route(layout, stop=lambda: run.stop.is_set() or run.seconds_left <= 0)
-        run.notes += map(str, routing.blocked)
-        return routing.layout
+            return Routing(self.router.layout(), ())
+        return self.router.route(layout, stop=lambda: run.stop.is_set() or run.seconds_left <= 0)

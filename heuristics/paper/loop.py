@@ -66,6 +66,7 @@ def evolve(run: Run, method: str, options: Options) -> None:
         else:
             algorithm.tell(infills=candidates)
             run.iterations += 1
+            judge.rescue()
     judge.conclude()
     if polish and run.front:
         finish(run)

@@ -1,0 +1,51 @@
+"""Checking what `bench` and `study` are given, before any time is spent."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from numbers import Integral, Real
+from os import PathLike
+
+from hallplan.arguments import require_choice
+from hallplan.instances import read
+from hallplan.model import InputError, Instance
+
+Source = Instance | str | PathLike[str]
+
+
+def instances_of(sources: Source | Iterable[Source]) -> list[Instance]:
+    """The instances, each once and under a name of its own, since the tables go by name."""
+    listed = [sources] if isinstance(sources, Instance | str | PathLike) else list(sources)
+    if not listed:
+        raise InputError("give at least one instance")
+    distinct: list[Instance] = []
+    for instance in (source if isinstance(source, Instance) else read(source) for source in listed):
+        if all(instance.to_dict() != other.to_dict() for other in distinct):
+            distinct.append(instance)
+    seen: Counter[str] = Counter()
+    named = []
+    for instance in distinct:
+        seen[instance.name] += 1
+        count = seen[instance.name]
+        named.append(instance if count == 1 else instance.replace(name=f"{instance.name} ({count})"))
+    return named
+
+
+def choices(what: str, given: str | Iterable[str], known: tuple[str, ...]) -> list[str]:
+    """Known names, from a list or from text with commas."""
+    names = [name.strip() for name in (given.split(",") if isinstance(given, str) else given)]
+    for name in names or [""]:
+        require_choice(what, name, known)
+    return list(dict.fromkeys(names))
+
+
+def check_counts(**counts: int | None) -> None:
+    for name, count in counts.items():
+        if count is not None and not (isinstance(count, Integral) and count >= 1):
+            raise InputError(f"{name} must be a whole number of at least 1, not {count!r}")
+
+
+def check_amounts(**amounts: float | None) -> None:
+    for name, amount in amounts.items():
+        if amount is not None and not (isinstance(amount, Real) and 0 < amount < math.inf):
+            raise InputError(f"{name} must be a number above 0, not {amount!r}")

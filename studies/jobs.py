@@ -1,0 +1,107 @@
+"""One run of a benchmark: what it is, and carrying it out wherever the job is sent."""
+
+import hashlib
+import json
+import platform
+import re
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+import hallplan
+from hallplan.heuristics.paper import Options
+from hallplan.model import Instance, Layout
+from hallplan.model.front import least_costs
+
+PACKAGES = "hallplan", "pymoo", "pyomo", "highspy", "numba", "numpy", "networkx"
+
+
+class Outcome(NamedTuple):
+    row: dict[str, Any]  # what was measured
+    front: tuple[Layout, ...] = ()
+    history: tuple[tuple[float, ...], ...] = ()  # seconds, evaluations and both costs of each gain
+
+
+@dataclass(frozen=True)
+class Job:
+    """`repair` and `options` are None for the methods that have neither."""
+
+    instance: Instance
+    method: str
+    repair: str | None
+    seed: int
+    time_limit: float | None
+    iterations: int | None
+    evaluations: int | None
+    polish: bool
+    router: str
+    options: Options | None
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        published = self.options and self.options.as_published
+        variant = f"{self.method} ({'as published' if published else self.repair})"
+        return {
+            "instance": self.instance.name,
+            "variant": variant if self.repair else self.method,
+            "method": self.method,
+            "repair": self.repair or "none",
+            "seed": self.seed,
+        }
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {
+            "time_limit": self.time_limit and float(self.time_limit),
+            "iteration_limit": self.iterations,
+            "evaluation_limit": self.evaluations,
+            "polish": self.polish,
+            "router": self.router,
+        } | (asdict(self.options) if self.options else {})
+
+    @cached_property
+    def key(self) -> str:
+        """A folder name that changes with anything that could change the outcome."""
+        whole = json.dumps([self.instance.to_dict(), self.labels, self.settings], default=float)
+        name = re.sub(r"[^A-Za-z0-9]+", "-", self.instance.name)[:40].strip("-") or "hall"
+        digest = hashlib.sha256(whole.encode()).hexdigest()[:10]
+        return f"{name}_{self.method}_{self.labels['repair']}_{self.seed}_{digest}"
+
+
+def execute(job: Job) -> Outcome:
+    """Needs no file: all goes in with the job and comes back with the outcome."""
+    versions = {"python": platform.python_version()} | {package: version(package) for package in PACKAGES}
+    versions = {f"{name}_version": number for name, number in versions.items()}
+    try:
+        result = hallplan.solve(
+            job.instance,
+            time_limit=job.time_limit,
+            iterations=job.iterations,
+            evaluations=job.evaluations,
+            seed=job.seed,
+            workers=1,
+            method=job.method,
+            repair=job.repair,
+            router=job.router,
+            polish=job.polish,
+            options=job.options,
+        )
+    except Exception as error:
+        return Outcome(crashed(error).row | versions)
+    if result.interrupted:  # its budget was cut short, so it must not count
+        return Outcome(crashed(InterruptedError("the worker was interrupted")).row | versions)
+    handling, conveyor = least_costs(result.front) if result.front else (None, None)
+    row = {
+        "valid": bool(result.front),
+        "handling_cost": handling,
+        "conveyor_cost": conveyor,
+        "evaluations": result.evaluations,
+        "seconds": result.seconds,
+        "front_size": len(result.front),
+    }
+    return Outcome(row | dict(result.details) | versions, tuple(result.front), tuple(result.history))
+
+
+def crashed(error: BaseException) -> Outcome:
+    return Outcome({"valid": False, "error": " ".join(f"{type(error).__name__}: {error}".split())})

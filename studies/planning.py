@@ -1,0 +1,71 @@
+"""From what `bench` is asked for to its jobs."""
+
+from collections.abc import Iterable
+from itertools import product
+from numbers import Integral
+
+from hallplan.arguments import checked_settings
+from hallplan.choices import METHODS
+from hallplan.heuristics import paper
+from hallplan.heuristics.paper import Options
+from hallplan.model import InputError, Problem
+from hallplan.model.hopeless import hopeless
+from hallplan.studies.arguments import Source, check_counts, choices, instances_of
+from hallplan.studies.jobs import Job
+
+DEFAULT_SECONDS = 10.0
+
+
+def plan(
+    instances: Source | Iterable[Source],
+    methods: str | Iterable[str],
+    repairs: str | Iterable[str] | None,
+    seeds: int | Iterable[int],
+    budget: tuple[float | None, int | None, int | None],
+    polish: bool = True,
+    router: str = "compiled",
+    options: Options | None = None,
+) -> list[Job]:
+    """The checked jobs. The budget is seconds, iterations and evaluations."""
+    time_limit, iterations, evaluations = budget
+    if budget == (None, None, None):
+        time_limit = DEFAULT_SECONDS
+    halls = instances_of(instances)
+    if problems := [Problem(f"{hall.name}: {problem}") for hall in halls for problem in hopeless(hall)]:
+        raise InputError(problems)
+    checked_settings(
+        halls[0], time_limit=time_limit, iterations=iterations, evaluations=evaluations, router=router
+    )
+    variants = _variants(methods, repairs, options or Options())
+    jobs = []
+    for hall, seed, (method, repair, its_options) in product(halls, _seeds(seeds), variants):
+        polished = polish and not (its_options and its_options.as_published)
+        budget = time_limit, iterations, evaluations
+        jobs.append(Job(hall, method, repair, seed, *budget, polished, router, its_options))
+    return jobs
+
+
+def _seeds(seeds: int | Iterable[int]) -> list[int]:
+    if not isinstance(seeds, Iterable):
+        check_counts(seeds=seeds)
+        return list(range(1, seeds + 1))
+    listed = list(seeds)
+    if not listed or not all(isinstance(seed, Integral) and int(seed) >= 0 for seed in listed):
+        raise InputError(f"seeds must be a count or a list of whole numbers from 0 up, not {listed!r}")
+    return list(dict.fromkeys(map(int, listed)))
+
+
+def _variants(
+    methods: str | Iterable[str], repairs: str | Iterable[str] | None, options: Options
+) -> list[tuple[str, str | None, Options | None]]:
+    """A method that has no choice of repair runs once."""
+    default = "shift" if options.as_published else "milp"
+    repairs = choices("the repair", default if repairs is None else repairs, paper.REPAIRS)
+    if options.as_published and repairs != ["shift"]:
+        raise InputError("as published, the repair is always shift; leave out the repairs, or that switch")
+    variants: list[tuple[str, str | None, Options | None]] = []
+    for method in choices("the method", methods, METHODS):
+        variants += (
+            [(method, r, options) for r in repairs] if method in paper.METHODS else [(method, None, None)]
+        )
+    return variants
