@@ -11,7 +11,7 @@ LONGEST = 30  # font sizes; the rest of a name is in the tables
 
 
 def fitted(
-    name: str, box: Box, pt: float, largest: float = 12.0, colour: str = INK, halo: bool = False
+    name: str, box: Box, pt: float, largest: float, colour: str = INK, halo: bool = False
 ) -> list[Label]:
     """The lines of a name, as large as fits. It is wrapped or turned only where that gains much."""
     text = shortened(name, LONGEST)
@@ -21,7 +21,7 @@ def fitted(
         width, height = max(*map(text_width, lines), 0.5), len(lines) * LEADING
         for upright, along, across in ((True, wide, high), (False, high, wide)):
             size = min(largest, along / width, across / height)
-            options.append((size * (1 if upright else 0.75) * 0.9 ** len(lines), size, upright, lines))
+            options.append((size * (1 if upright else 0.65) * 0.9 ** len(lines), size, upright, lines))
     _, size, upright, lines = max(options)
     x, y = box.centre
     labels = []

@@ -10,7 +10,7 @@ HEADINGS = {
     **{name: f"{name} (m)" for name in ("x", "y", "length", "width", "detour", "moved")},
     **{"manhattan": "Manhattan (m)", "detour_share": "detour (%)", "saving_share": "saving (%)"},
 }
-MANY = 120  # rows; a longer table starts folded, and is then not printed
+MANY = 250  # rows; a longer table starts folded, and is then not printed
 
 
 def section(
@@ -37,8 +37,8 @@ def section(
         f'<details class="card{" wide" * wide}" data-title="{title}"{" open" * (not many)}>'
         f"<summary><h2>{title}</h2>{f' <small>{len(table.rows):,} rows</small>' * many}</summary>"
         f"{f'<p>{note}</p>' * bool(note)}"
-        f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{"".join(body)}</tbody></table></div>'
-        "</details>"
+        f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{"".join(body)}</tbody>'
+        "</table></div></details>"
     )
 
 

@@ -12,6 +12,7 @@ from string import Template
 from hallplan.model import Instance, Layout
 from hallplan.model.files import PathLike, atomic
 from hallplan.reports.chart import front_chart
+from hallplan.reports.scene import CROWD
 from hallplan.reports.survey import Survey
 from hallplan.reports.views import View, view
 from hallplan.reports.words import counted, number, one_line
@@ -40,7 +41,7 @@ def write_page(
         hint = (
             "None of these beats another in both costs."
             if len(costs) > 1
-            else "One layout leads in both costs."
+            else "No trade-off between the costs was found."
         )
         side = f"<h2>Pareto front</h2><p>{hint}</p>{front_chart(names, costs, chosen, priced)}"
     if len(views) > 1:
@@ -65,7 +66,7 @@ def write_check_page(path: PathLike, instance: Instance, layout: Layout) -> None
 
 def _comparison(before: Survey, old: View, new: View) -> str:
     remarks = [counted(len(before.faults), "violation")] * bool(before.faults)
-    remarks += ["conveyors missing"] * (before.complete and not before.priced)
+    remarks += ["conveyors incomplete"] * (before.complete and not before.priced)
     remark = f" ({', '.join(remarks)})" if remarks else ""
     return (
         '<section class="card" id="comparison"><h2>Before and after</h2><div class="pair">'
@@ -111,6 +112,7 @@ def _write(path: PathLike, instance: Instance, kind: str, shown: View, **parts: 
         facts=facts,
         source=escape(instance.source or ""),
         routes=_routes(instance),
+        paper="A3" if len(instance.machines) > CROWD else "A4",
         style=style,
         script=script,
     )

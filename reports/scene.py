@@ -25,6 +25,7 @@ from hallplan.reports.words import counted, number, round_step
 POINT = 0.0254 / 72  # metres
 PAPER = 1060, 620  # the points that the hall may take on an A3 sheet
 LEGIBLE = 6.5  # points
+CROWD = 60  # machines; a plan with more needs smaller names and larger paper
 Items = Iterator[Shape | Label]
 
 
@@ -65,7 +66,7 @@ def _port_size(machine: Machine, pt: float) -> float:
     return min(6.5 * pt, min(machine.length, machine.width) / 4.5)
 
 
-def _name(machine: Machine, pose: Pose, pt: float) -> list[Label]:
+def _name(machine: Machine, pose: Pose, pt: float, largest: float) -> list[Label]:
     """In the body and off the ports. Where that is too small, it spills into the clearance."""
     body, size = machine.body(pose), _port_size(machine, pt)
     ways = [machine.outward(port, pose.facing) for port in machine.all_ports]
@@ -76,7 +77,7 @@ def _name(machine: Machine, pose: Pose, pt: float) -> list[Label]:
         dx, dy = (halves[axis] + (by_ports if any(w[axis] for w in ways) else elsewhere) for axis in (0, 1))
         return around(body.centre, dx, dy)
 
-    if (lines := fitted(machine.id, room(-size, 0), pt))[0].size >= LEGIBLE:
+    if (lines := fitted(machine.id, room(-size, 0), pt, largest))[0].size >= LEGIBLE:
         return lines
     if (lines := fitted(machine.id, room(-size * 0.6, spare), pt, LEGIBLE, halo=True))[
         0
@@ -135,7 +136,7 @@ class _Painter:
             if zone != body:
                 yield Shape("zones", corners(zone))
             yield from machine_shapes(machine, pose, pt, tip, self.tags(self.legs_at[name]))
-            yield from _name(machine, pose, pt)
+            yield from _name(machine, pose, pt, 8 if len(amounts) > CROWD else 12)
 
     def conveyors(self) -> Items:
         survey, belt = self.survey, self.instance.conveyor

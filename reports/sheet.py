@@ -134,4 +134,4 @@ def _facts(survey: Survey) -> Iterator[str]:
 def _state(survey: Survey) -> tuple[str, str]:
     if survey.faults:
         return f"Invalid: {counted(len(survey.faults), 'violation')}", RED
-    return ("Floor plan", MUTED) if survey.priced else ("No conveyors yet", RED)
+    return ("Floor plan", MUTED) if survey.priced else ("No conveyors", RED)

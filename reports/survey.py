@@ -1,11 +1,12 @@
 """What there is to say about one layout, valid or not. All tables and pictures start from this."""
 
+import math
 from functools import cached_property
 from typing import NamedTuple
 
 from hallplan.model import Instance, Layout, Leg, Violation, check
 from hallplan.model.checker import leg_distances
-from hallplan.model.geometry import Point
+from hallplan.model.geometry import Point, manhattan
 from hallplan.model.layout import terminals
 from hallplan.model.network import Network, build_network, path_length, tidy_paths
 
@@ -56,10 +57,12 @@ class Survey:
             return self.distances
         return {leg: path_length(path) for leg, path in self.network.paths.items()}
 
-    @property
+    @cached_property
     def priced(self) -> bool:
-        """Whether the costs are those of a whole layout."""
-        return self.complete and len(self.lengths) == len(self.instance.legs)
+        """Whether the costs mean something: all machines stand, and all belts reach them."""
+        if not self.complete or len(self.lengths) < len(self.instance.legs):
+            return False
+        return all(manhattan(p, self.terminals[end].point) < 1e-3 for p, end in self.network.ends.items())
 
     @cached_property
     def costs(self) -> tuple[float, float]:
@@ -99,5 +102,5 @@ def handling(lengths: dict[Leg, float]) -> float:
 
 
 def towards(p: Point, q: Point, metres: float) -> Point:
-    share = metres / (abs(complex(*q) - complex(*p)) or 1.0)
+    share = metres / (math.dist(p, q) or 1.0)
     return p[0] + (q[0] - p[0]) * share, p[1] + (q[1] - p[1]) * share

@@ -67,12 +67,17 @@ def _tables(survey: Survey, before: Survey | None, savings: rows.Table) -> Itera
     yield section("Saving", savings, "Against the starting layout. A negative saving is a rise.")
     if survey.complete:
         yield section(
-            "Costs", rows.costs(survey), "" if survey.priced else "A leg without a path adds nothing."
+            "Costs",
+            rows.costs(survey),
+            "" if survey.priced else "Of the belts that are there, which do not serve every leg.",
         )
     detour = "The detour is the routed length less the Manhattan distance between the two ends."
     lights = [f"l{index}" for index in range(len(instance.legs))]
     yield section("Legs", rows.legs(survey), detour if instance.conveyor else "", lights)
-    yield section("Machine utilisation", rows.utilisation(instance), wide=False)
+    unknown = (
+        "" if any(m.capacity for m in instance.machines) else "No machine has a capacity to compare with."
+    )
+    yield section("Machine utilisation", rows.utilisation(instance), unknown, wide=False)
     yield section("Positions", rows.positions(survey), wide=False)
     if before:
         yield section("Movements", rows.movements(before, survey))
