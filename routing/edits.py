@@ -8,7 +8,17 @@ from hallplan.routing.fitting import clashes_with_belts, own_clash, units_hold
 from hallplan.routing.index import enter, gather
 from hallplan.routing.jit import entry, inline, kernel
 from hallplan.routing.paths import lay, lift, passes, set_length, span, widen_window
-from hallplan.routing.records import EPS, MAX_CORNERS, MAX_THINGS, PIECE, Edges, Floor, copy_point, objective, sign_of
+from hallplan.routing.records import (
+    EPS,
+    MAX_CORNERS,
+    MAX_THINGS,
+    PIECE,
+    Edges,
+    Floor,
+    copy_point,
+    objective,
+    sign_of,
+)
 
 
 @kernel

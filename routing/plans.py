@@ -22,10 +22,14 @@ def plan_of(floor: Floor) -> Plan:
     return plan._replace(points=plan.points[: plan.starts[-1]].copy())
 
 
+def unrouted(poses: np.ndarray, legs: int) -> Plan:
+    """A plan without paths. A row of `poses` is x, y and the index of the facing."""
+    return Plan(np.ascontiguousarray(poses, float), np.zeros(legs + 1, np.int64), np.empty((0, 2)))
+
+
 def place(floor: Floor, poses: np.ndarray) -> None:
-    """Clear the floor, and set the machines down. Rows are x, y and the index of the facing."""
-    no_paths = np.zeros(floor["leg_count"] + 1, np.int64)
-    restore(floor, Plan(np.ascontiguousarray(poses, float), no_paths, np.empty((0, 2))))
+    """Clear the floor, and set the machines down."""
+    restore(floor, unrouted(poses, floor["leg_count"]))
 
 
 def poses_of(instance: Instance, layout: Layout) -> np.ndarray:

@@ -12,7 +12,7 @@ from hallplan.model.geometry import Point
 from hallplan.routing import edits, reference
 from hallplan.routing.blockers import Blocked, explain
 from hallplan.routing.floor import Effort, new_floor, rough_costs, set_effort, set_weights
-from hallplan.routing.plans import layout_from, place, plan_from, plan_of, poses_of
+from hallplan.routing.plans import layout_from, place, plan_from, plan_of
 from hallplan.routing.ruin import ruin
 from hallplan.routing.transfer import queue_missing, restore
 
@@ -51,9 +51,9 @@ class Router:
         A row of `poses` is x, y and the index of a facing. The rules for machines are not looked at. `plain`
         searches with turn penalties alone, and checks the conveyor rules afterwards.
         """
-        self._first_pass(
-            poses, weights, QUICK._replace(alone=True, plain=True, retries=0) if plain else QUICK
-        )
+        set_weights(self._floor, weights or self._rough)
+        place(self._floor, poses)
+        self._fill(QUICK._replace(alone=True, plain=True, retries=0) if plain else QUICK, None)
         return *self._costs(), int(self._floor["missing"])
 
     def layout(self) -> Layout:
@@ -63,8 +63,16 @@ class Router:
     def route(
         self, layout: Layout, weights: Weights | None = None, effort: float = 1, stop: Stop = None
     ) -> Routing:
-        """Build conveyors for a layout's machines. `effort` scales the retries; 0 is a single pass."""
-        self._first_pass(poses_of(self._instance, layout), weights, QUICK, stop)
+        """Build all conveyors anew for a layout's machines. `effort` scales the retries; 0 is one pass."""
+        return self.complete(Layout(machines=layout.machines), weights, effort, stop)
+
+    def complete(
+        self, layout: Layout, weights: Weights | None = None, effort: float = 1, stop: Stop = None
+    ) -> Routing:
+        """Like `route`, but start from the layout's conveyors, which must keep the rules."""
+        set_weights(self._floor, weights or self._rough)
+        restore(self._floor, plan_from(self._instance, layout))
+        self._fill(QUICK, stop)
         if weights is None:
             set_weights(self._floor, Weights.relative(self._costs()))
         if effort and self._floor["missing"]:
@@ -91,13 +99,6 @@ class Router:
     def _objective(self) -> float:
         floor = self._floor
         return float(floor["weights"] @ self._costs() + floor["penalty"] * floor["missing"])
-
-    def _first_pass(
-        self, poses: np.ndarray, weights: Weights | None, effort: Effort, stop: Stop = None
-    ) -> None:
-        set_weights(self._floor, weights or self._rough)
-        place(self._floor, poses)
-        self._fill(effort, stop)
 
     def _fill(self, effort: Effort, stop: Stop) -> None:
         set_effort(self._floor, effort)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hallplan.heuristics.hybrid.estimate import group_estimate, is_docked
+from hallplan.heuristics.hybrid.estimate import docked_length, group_estimate
 from hallplan.heuristics.hybrid.moves import evade, propose
 from hallplan.heuristics.hybrid.overlap import group_overlap, placed
 from hallplan.heuristics.hybrid.push import try_push
@@ -90,7 +90,9 @@ def _carry_out(floor: Floor, work: Work) -> bool:
             rip_box(floor, edges_of(floor.things[floor.first_lead + end], floor.belt.gap))
     for k in range(floor.edit.ripped):
         leg = floor.legs[floor.edit.legs[k]]
-        if (_is_walled_in(floor, leg.source) or _is_walled_in(floor, leg.target)) and not is_docked(floor, leg):
+        if (_is_walled_in(floor, leg.source) or _is_walled_in(floor, leg.target)) and docked_length(
+            floor, leg
+        ) <= 0:
             allowed -= 1
     order_legs(floor, 0)
     return allowed >= 0

@@ -1,127 +1,164 @@
-"""One thread's annealer: sets up the compiled stages, and cools them in short chunks."""
+"""One thread's annealer: sets up the compiled stages, and cools them one iteration at a time."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable
 
 import numpy as np
 
 from hallplan.heuristics.hybrid.anneal import anneal
+from hallplan.heuristics.hybrid.budget import EFFORT
+from hallplan.heuristics.hybrid.claims import claim, widest_channel
+from hallplan.heuristics.hybrid.pool import Candidate, front_of
 from hallplan.heuristics.hybrid.sketch import sketch
 from hallplan.heuristics.hybrid.work import WORK
 from hallplan.model import Instance
-from hallplan.model.front import Costs, Weights
+from hallplan.model.front import Weights, covers
 from hallplan.routing.edits import rebuild
 from hallplan.routing.floor import Effort, new_floor, set_effort, set_weights
 from hallplan.routing.jit import random_state
 from hallplan.routing.plans import blank_plan, place, plan_of
-from hallplan.routing.records import EPS
 from hallplan.routing.transfer import Plan, queue_missing, restore
 
-P = dict(st0=0.6, st1=0.01, p0=0.03, p1=0.5, doubt=0.1, pushes=0.1, ruins=0.02, riders=4, greed=0.5, states=400, sight=5, margin=3, haste=0.0, reach=2.0, retries=0, sharex=1.0)
+import os
 
-
-class Candidate(NamedTuple):
-    """A plan whose machines and belts keep the rules, though legs may be missing."""
-
-    plan: Plan
-    costs: Costs
-    missing: int
+P = dict(
+    st0=0.8,
+    st1=0.02,
+    p0=0.1,
+    p1=0.5,
+    doubt=0.2,
+    pushes=0.12,
+    ruins=0.008,
+    riders=6,
+    greed=0.5,
+    states=300,
+    sight=4,
+    margin=2.5,
+    haste=0.2,
+    reach=2.0,
+    retries=0,
+    sharex=1.0,
+    front=0.3,
+    t1=0.015,
+    hot=0.3,
+    sk=0.25,
+    ch=0.75,
+    tau=0.004,
+    explore=0.4,
+    re0=0.25,
+    re1=0.05,
+    window=0.1,
+    lp=1,
+)
+P.update(eval("dict(%s)" % os.environ.get("HP", "")))
 
 
 class Annealer:
+    """Temperatures and prices are given in the cost of an average leg."""
+
     def __init__(self, instance: Instance) -> None:
         self._floor = floor = new_floor(instance)
         self._work = work = np.zeros(1, WORK)[0]
         self._best = blank_plan(floor)
         self._machines = floor["machines"][: floor["machine_count"]]
-        self._ends = floor["ends"][: floor["end_count"]]
-        self._legs = legs = floor["legs"][: floor["leg_count"]]
-        self._per_leg = 1 / max(1, len(legs))
-        work["shares"][: len(legs)] = ((1 / self._ends["legs"][legs["source"]] + 1 / self._ends["legs"][legs["target"]]) / 2) ** P["sharex"]
-        self.steps = 0
+        legs, sharers = floor["legs"][: floor["leg_count"]], floor["ends"]["legs"]
+        self._leg = 1 / max(1, len(legs))
+        work["shares"][: len(legs)] = ((1 / sharers[legs["source"]] + 1 / sharers[legs["target"]]) / 2) ** P[
+            "sharex"
+        ]
+        self.pitch = float(floor["belt"]["pitch"])
+        self._widest = widest_channel(floor)
 
-    def aim(self, weights: Weights, *seeds: int) -> None:
-        """Set the objective, under which a good layout should cost about 1."""
+    @property
+    def evaluations(self) -> int:
+        """The moves that were routed."""
+        return int(self._work["routed"])
+
+    def aim(self, weights: Weights, *seeds: int) -> np.random.Generator:
+        """Set the objective, under which a good layout should cost about 1, and seed all chance."""
         set_weights(self._floor, weights)
         self._floor["random"] = random_state(*seeds)
         self._random = np.random.default_rng(self._floor["random"])
+        return self._random
 
-    def _claim(self, channel: float | None) -> float:
-        """Pad the zones so that machines stay `channel` apart, and ports have their leads. Returns the most added."""
-        floor, work, count = self._floor, self._work, len(self._machines)
-        shapes, half = self._machines["shapes"], floor["belt"]["half"]
-        claims, centres = work["claims"][:count], work["centres"][:count]
-        centres[:], work["padded"] = shapes["centres"], channel is not None
-        if channel is None:
-            return 0.0
-        claims["lo"], claims["hi"] = shapes["keep_out"]["lo"] - channel / 2, shapes["keep_out"]["hi"] + channel / 2
-        for end in self._ends[self._ends["machine"] >= 0]:
-            for facing in range(4):
-                heading = (end["upright"] + facing) % 4
-                axis, side, sign = heading % 2, ("hi", "lo")[heading // 2], (1, -1)[heading // 2]
-                tip = sign * end["offsets"][facing, axis] + end["lead"] + half
-                claim, box = claims[end["machine"], facing][side], centres[end["machine"], facing]
-                claim[axis] = sign * max(sign * claim[axis], tip - max(half, channel / 2))
-                limit = np.clip(floor["hall"][axis] - tip if sign > 0 else tip, box["lo"][axis], box["hi"][axis])
-                box[side][axis] = limit
-        return float(max((claims["hi"] - shapes["zone"]["hi"]).max(), (shapes["zone"]["lo"] - claims["lo"]).max()))
+    def sketch(self, channel: float, stage: Iterable[float]) -> np.ndarray:
+        """Poses from annealing on the estimate, about `channel` apart. They may still overlap."""
+        floor, work = self._floor, self._work
+        padding = claim(floor, work, min(channel, self._widest), P["front"])
+        place(floor, self._scatter())
+        work["temperature"], work["pressure"], work["reach"] = 0.0, self._leg * P["p1"], self.pitch
+        for done in stage:
+            work["temperature"] = self._leg * P["st0"] * (P["st1"] / P["st0"]) ** done
+            work["pressure"] = self._leg * P["p0"] * (P["p1"] / P["p0"]) ** done
+            work["reach"] = self.pitch * 3 * 0.15**done
+            sketch(floor, work, EFFORT, padding)
+        return self._untangle(padding)
+
+    def _untangle(self, padding: float) -> np.ndarray:
+        """Raise the price of overlap until no zones overlap; at last give up the room for belts."""
+        floor, work = self._floor, self._work
+        for attempt in range(24):
+            work["padded"] = False
+            if sketch(floor, work, 0, 0.0) == 0:
+                break
+            work["padded"], work["pressure"] = attempt < 12, work["pressure"] * 1.5
+            sketch(floor, work, min(100 * len(self._machines), 2 * EFFORT), padding)
+        return np.column_stack([self._machines["at"], self._machines["facing"]])
 
     def _scatter(self) -> np.ndarray:
         shapes, rows = self._machines["shapes"], np.arange(len(self._machines))
         facings = (shapes["allowed"] + self._random.random(shapes.shape)).argmax(axis=1)
         box = self._work["centres"][rows, facings]
-        centres = box["lo"] + np.floor(self._random.random((len(rows), 2)) * (box["hi"] - box["lo"] + EPS))
-        return np.column_stack([centres, facings])
+        steps = np.floor(self._random.random((len(rows), 2)) * np.maximum(box["hi"] - box["lo"], 0))
+        return np.column_stack([box["lo"] + steps, facings])
 
-    def sketch(self, channel: float, schedule: Iterator[float], chunk: int, start: np.ndarray | None = None) -> tuple[np.ndarray, float]:
-        """Poses from annealing on the estimate. `schedule` rises from 0 to 1."""
-        floor, work = self._floor, self._work
-        padding = self._claim(channel)
-        place(floor, self._scatter() if start is None else start)
-        estimate = 0.0
-        for done in schedule:
-            work["temperature"] = self._per_leg * P["st0"] * (P["st1"] / P["st0"]) ** done
-            work["pressure"] = self._per_leg * P["p0"] * (P["p1"] / P["p0"]) ** done
-            work["reach"] = floor["belt"]["pitch"] * 3 * 0.15**done
-            estimate = sketch(floor, work, chunk, padding)
-            self.steps += chunk
-        self.soft = float(work["overlap"])
-        work["padded"] = False
-        for _ in range(40):  # squeeze out what overlap is left
-            sketch(floor, work, 0, 0.0)
-            if work["overlap"] == 0:
-                break
-            work["padded"], work["pressure"] = True, work["pressure"] * 1.5
-            estimate = sketch(floor, work, 100 * len(self._machines), padding)
-            work["padded"] = False
-        self.overlap = float(work["overlap"])
-        return np.column_stack([self._machines["at"], self._machines["facing"]]), estimate
-
-    def route(self, poses: np.ndarray) -> Candidate:
-        """One pass over all legs."""
-        place(self._floor, poses)
-        set_effort(self._floor, Effort(states=4000, retries=2))
+    def complete(self, plan: Plan) -> Candidate:
+        """One pass over the legs that have no path."""
+        restore(self._floor, plan)
+        set_effort(self._floor, Effort(states=3_000, retries=2, haste=P["haste"]))
         queue_missing(self._floor)
         rebuild(self._floor)
         return self._candidate()
 
-    def anneal(self, plan: Plan, temperatures: Iterator[float], chunk: int) -> Candidate:
-        """The best that annealing with real routing meets. Temperatures are in the cost of an average leg."""
+    def anneal(
+        self, plan: Plan, hot: float, stage: Iterable[float], until_valid: bool = False
+    ) -> list[Candidate]:
+        """Cool down from `hot` with real routing. Returns the best, and then the front of those on the way."""
         floor, work = self._floor, self._work
-        self._claim(None)
+        claim(floor, work, None)
         restore(floor, plan)
-        set_effort(floor, Effort(sight=P["sight"], margin=P["margin"], states=int(P["states"]), retries=int(P["retries"]), haste=P["haste"]))
-        work["least"], work["reach"] = np.inf, P["reach"]
-        work["doubt"] = P["doubt"] * self._per_leg
+        set_effort(
+            floor,
+            Effort(
+                sight=P["sight"],
+                margin=P["margin"],
+                states=int(P["states"]),
+                retries=int(P["retries"]),
+                haste=P["haste"],
+            ),
+        )
+        work["least"], work["reach"], work["doubt"] = (
+            np.inf,
+            P["reach"] * self.pitch / 2,
+            P["doubt"] * self._leg,
+        )
         for key in ("pushes", "ruins", "riders", "greed"):
             work[key] = P[key]
-        for temperature in temperatures:
-            work["temperature"] = temperature * self._per_leg
-            self.steps += anneal(floor, work, self._best, chunk)
+        cold, passed = min(P["t1"], hot / 3), list[Candidate]()
+        for done in stage:
+            quench = min(1.0, 20 * (1.001 - done))
+            work["temperature"] = self._leg * hot * (cold / hot) ** done * quench
+            anneal(floor, work, self._best, EFFORT)
+            costs = float(floor["handling"]), float(floor["conveyor"])
+            if not floor["missing"] and not any(covers(other.costs, costs) for other in passed):
+                passed = front_of([*passed, self._candidate()])
+            if until_valid and passed:
+                break
         if work["least"] < np.inf:
             restore(floor, self._best)
-        return self._candidate()
+        return [self._candidate(), *passed]
 
     def _candidate(self) -> Candidate:
         floor = self._floor
-        return Candidate(plan_of(floor), (float(floor["handling"]), float(floor["conveyor"])), int(floor["missing"]))
+        return Candidate(
+            plan_of(floor), (float(floor["handling"]), float(floor["conveyor"])), int(floor["missing"])
+        )

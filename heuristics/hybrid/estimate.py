@@ -27,7 +27,11 @@ def port_of(floor: Floor, index: int) -> Spot:
 @inline
 def onward(spot: Spot, metres: float) -> Spot:
     step = sign_of(spot.heading) * metres
-    return Spot(spot.x, spot.y + step, spot.heading) if spot.heading & 1 else Spot(spot.x + step, spot.y, spot.heading)
+    return (
+        Spot(spot.x, spot.y + step, spot.heading)
+        if spot.heading & 1
+        else Spot(spot.x + step, spot.y, spot.heading)
+    )
 
 
 @inline
@@ -38,11 +42,11 @@ def seen_from(spot: Spot, other: Spot) -> tuple[float, float]:
 
 
 @inline
-def is_docked(floor: Floor, leg: Record) -> bool:
-    """Whether a leg can be one straight belt."""
+def docked_length(floor: Floor, leg: Record) -> float:
+    """The length of a leg as one straight belt; not positive if its ends do not face each other."""
     source, target = port_of(floor, leg.source), port_of(floor, leg.target)
     ahead, aside = seen_from(source, target)
-    return source.heading == target.heading ^ 2 and abs(aside) <= EPS and ahead > 0
+    return ahead if source.heading == target.heading ^ 2 and abs(aside) <= EPS else 0.0
 
 
 @inline
@@ -67,7 +71,10 @@ def _way_round(floor: Floor, end: Record, tip: Spot, aside: float) -> float:
 def leg_estimate(floor: Floor, work: Work, index: int) -> float:
     leg, belt = floor.legs[index], floor.belt
     source, target = floor.ends[leg.source], floor.ends[leg.target]
-    start, stop = onward(port_of(floor, leg.source), source.lead), onward(port_of(floor, leg.target), target.lead)
+    start, stop = (
+        onward(port_of(floor, leg.source), source.lead),
+        onward(port_of(floor, leg.target), target.lead),
+    )
     (ahead, aside), (back, beside) = seen_from(start, stop), seen_from(stop, start)
     metres, facing = source.lead + target.lead, start.heading == stop.heading ^ 2
     if facing and abs(aside) <= EPS and metres + ahead > 0:

@@ -28,7 +28,10 @@ def _partner(floor: Floor, leg: Record, index: int) -> int:
 @kernel
 def _grow(floor: Floor, work: Work, spared: int) -> None:
     """Add machines that hang on the group by short legs, except `spared`."""
-    slack, limit = floor.belt.pitch * 4 * uniform(floor.random) ** 2, 2 + below(floor.random, MAX_GROUP // 2 - 3)
+    slack, limit = (
+        floor.belt.pitch * 4 * uniform(floor.random) ** 2,
+        2 + below(floor.random, MAX_GROUP // 2 - 3),
+    )
     done = 0
     while done < work.size:
         index = work.members[done].machine

@@ -1,11 +1,10 @@
 """By how much the machines of a move break the rules for machines, or crowd out each other's belts."""
 
-from hallplan.heuristics.hybrid.estimate import is_docked
+from hallplan.heuristics.hybrid.estimate import docked_length, onward, port_of, shortest_dock
 from hallplan.heuristics.hybrid.work import Work
 from hallplan.routing.index import gather
 from hallplan.routing.jit import inline, kernel
 from hallplan.routing.records import AISLE, EPS, MACHINE, OBSTACLE, Edges, Floor, Record, edges_of
-
 
 
 @inline
@@ -49,13 +48,42 @@ def _depth(work: Work, a: Edges, b: Edges, other: int) -> float:
     return depth
 
 
-@inline
-def _are_docked(floor: Floor, index: int, other: int) -> bool:
+@kernel
+def _dock_shortfall(floor: Floor, index: int, other: int) -> float:
+    """By how much a straight leg between two machines (-1 is a door) is too short; negative without one."""
     for k in range(floor.machines[index].legs[0], floor.machines[index].legs[1]):
         leg = floor.legs[floor.machine_legs[k]]
-        if floor.ends[leg.source].machine + floor.ends[leg.target].machine == index + other and is_docked(floor, leg):
-            return True
-    return False
+        if floor.ends[leg.source].machine + floor.ends[leg.target].machine == index + other:
+            length = docked_length(floor, leg)
+            if length > 0:
+                return max(0.0, shortest_dock(floor, leg) - length - EPS)
+    return -1.0
+
+
+@inline
+def _at_doors(floor: Floor, work: Work, index: int) -> float:
+    """A door claims the floor for its lead and a unit, except from a machine that is docked onto it."""
+    total, zone = 0.0, zone_of(floor.machines[index])
+    for door in range(floor.end_count - 1, -1, -1):
+        if floor.ends[door].machine >= 0:
+            break
+        claim = edges_of(floor.things[floor.first_lead + door], floor.belt.gap)
+        if _overlaps(zone, claim):
+            shortfall = _dock_shortfall(floor, index, -1)
+            total += 3 * (shortfall if shortfall >= 0 else _depth(work, zone, claim, floor.first_lead + door))
+    return total
+
+
+@inline
+def _at_leads(floor: Floor, work: Work, machine: Record, barrier: int) -> float:
+    """Each port claims room for a unit. One that has a single leg may face across an aisle."""
+    total, thing = 0.0, floor.things[barrier]
+    for index in range(machine.ends[0], machine.ends[1]):
+        tip, reach = onward(port_of(floor, index), floor.ends[index].lead), floor.belt.half
+        if thing.kind == OBSTACLE or floor.ends[index].legs > 1 or tip.heading & 1 == thing.heading:
+            unit = tip.x - reach, tip.y - reach, tip.x + reach, tip.y + reach
+            total += 2 * _depth(work, unit, edges_of(thing, 0.0), barrier)
+    return total
 
 
 @kernel
@@ -68,7 +96,8 @@ def _between(floor: Floor, work: Work, index: int, other: int) -> float:
     if not work.padded:
         return _depth(work, a, b, blamed)
     zones = _depth(work, zone_of(floor.machines[index]), zone_of(floor.machines[other]), blamed)
-    return zones + (zones if _are_docked(floor, index, other) else _depth(work, a, b, blamed))
+    shortfall = _dock_shortfall(floor, index, other)
+    return zones + (zones + 3 * shortfall if shortfall >= 0 else _depth(work, a, b, blamed))
 
 
 @inline
@@ -90,18 +119,20 @@ def group_overlap(floor: Floor, work: Work, padding: float) -> float:
     for k in range(work.size):
         index = work.members[k].machine
         machine, claim = floor.machines[index], _claim_of(floor, work, index)
-        for j in range(gather(floor, claim[0] - padding, claim[1] - padding, claim[2] + padding, claim[3] + padding)):
+        for j in range(
+            gather(floor, claim[0] - padding, claim[1] - padding, claim[2] + padding, claim[3] + padding)
+        ):
             other = floor.found[j]
             thing = floor.things[other]
             if thing.kind == MACHINE and not work.grouped[other]:
                 total += _between(floor, work, index, other)
             elif thing.kind == OBSTACLE:
                 total += 2 * _depth(work, zone_of(machine), edges_of(thing, -floor.belt.gap), other)
-                if work.padded and min(thing.hi[0] - thing.lo[0], thing.hi[1] - thing.lo[1]) > floor.belt.pitch:
-                    total += _depth(work, claim, edges_of(thing, floor.belt.half), other)
             elif thing.kind == AISLE:
                 total += 2 * _depth(work, body_of(machine, 0.0), edges_of(thing, 0.0), other)
+            if work.padded and OBSTACLE <= thing.kind <= AISLE:
+                total += _at_leads(floor, work, machine, other)
         for j in range(k):
             total += _between(floor, work, index, work.members[j].machine)
-        total += _separations(floor, work, index)
+        total += _separations(floor, work, index) + (_at_doors(floor, work, index) if work.padded else 0.0)
     return total

@@ -142,14 +142,22 @@ def _push_machine(floor: Floor, push: Record, index: int, shift: float) -> float
         elif thing.kind == OBSTACLE:
             _press(push, zone_of(machine), edges_of(thing, -floor.belt.gap), _BUILDING, shift)
         elif thing.kind == PIECE and not _ends_at(floor, thing, index):
-            _press(push, edges_of(floor.things[index], 0.0), edges_of(thing, 0.0), _rear(floor, thing, heading), shift)
+            _press(
+                push,
+                edges_of(floor.things[index], 0.0),
+                edges_of(thing, 0.0),
+                _rear(floor, thing, heading),
+                shift,
+            )
     for k in range(floor.first_aisle, floor.first_lead):  # a body may be far behind its keep-out's front
         _press(push, body_of(machine, 0.0), edges_of(floor.things[k], 0.0), _BUILDING, shift)
     for k in range(floor.separation_count if machine.separated else 0):
         rule = floor.separations[k]
         if rule.a == index or rule.b == index:
             other = rule.a + rule.b - index
-            _press(push, body_of(machine, rule.distance), body_of(floor.machines[other], 0.0), -1 - other, shift)
+            _press(
+                push, body_of(machine, rule.distance), body_of(floor.machines[other], 0.0), -1 - other, shift
+            )
     for end in range(machine.ends[0], machine.ends[1]):
         force += _push_node(floor, push, end, shift)
     return force
@@ -204,7 +212,9 @@ def try_push(floor: Floor, work: Work, allowance: float) -> None:
         slot = push.stack[push.waiting]
         mover, shift = push.nodes[slot], push.shift[slot]
         push.force[slot] = (
-            _push_node(floor, push, mover, shift) if mover >= 0 else _push_machine(floor, push, -1 - mover, shift)
+            _push_node(floor, push, mover, shift)
+            if mover >= 0
+            else _push_machine(floor, push, -1 - mover, shift)
         )
     if push.excess >= full - 1e-4:
         return

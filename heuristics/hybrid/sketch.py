@@ -40,17 +40,16 @@ def _try(floor: Floor, work: Work, padding: float) -> None:
 
 @entry
 def sketch(floor: Floor, work: Work, steps: int, padding: float) -> float:
-    """Anneal a floor without belts, and return its estimate. Restore a plan before routing on it."""
+    """Anneal a floor without belts, and return the overlap that is left. Restore a plan before routing on it."""
     for index in range(floor.first_lead, floor.thing_count):
         leave(floor, index)
     floor.thing_count = floor.first_lead
     for _ in range(steps):
         if propose(floor, work, below(floor.random, floor.machine_count)):
             _try(floor, work, padding)
-    total, work.overlap = 0.0, 0.0
+    overlap = 0.0
     for index in range(floor.machine_count):
         disband(work)
         join(floor, work, index)
-        total += group_estimate(floor, work) / 2
-        work.overlap += group_overlap(floor, work, padding) / 2
-    return total
+        overlap += group_overlap(floor, work, padding)
+    return overlap

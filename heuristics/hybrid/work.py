@@ -28,7 +28,6 @@ WORK = record(
     reach="f8",  # the size of a typical nudge
     pressure="f8",  # the price of a metre of overlap, in a sketch
     padded="i8",  # whether machines claim room for belts around their zones
-    overlap="f8",  # what a sketch has left of it
     greed="f8",  # the chance that a push stops where it pays best
     doubt="f8",  # by how much the estimate may misjudge a move
     pushes="f8",  # the shares of the kinds of step

@@ -1,0 +1,54 @@
+"""The floor that machines claim in a sketch, so that belts will fit between them afterwards."""
+
+import numpy as np
+
+from hallplan.heuristics.hybrid.work import Work
+from hallplan.routing.records import Floor
+
+_FULL = 0.85  # claims that cover more of the floor than this no longer find their places
+
+
+def widest_channel(floor: Floor) -> float:
+    """How far apart the machines can stand, roughly."""
+    count = floor["machine_count"]
+    boxes, barriers = (
+        floor["machines"]["shapes"]["keep_out"][:count, 0],
+        floor["things"][count : floor["first_lead"]],
+    )
+    sides = boxes["hi"] - boxes["lo"]
+    free = floor["hall"].prod() - (barriers["hi"] - barriers["lo"]).prod(axis=1).sum()
+    roots = np.roots([count, sides.sum(), sides.prod(axis=1).sum() - _FULL * free])
+    return max(float(roots.real.max()), 2 * float(floor["belt"]["half"]))
+
+
+def claim(floor: Floor, work: Work, channel: float | None, front: float = 0.3) -> float:
+    """Claim half a channel around each machine and more at its ports, or with None, just its zone.
+
+    Returns the most by which a claim exceeds a zone.
+    """
+    count, half = floor["machine_count"], floor["belt"]["half"]
+    shapes, claims, centres = (
+        floor["machines"]["shapes"][:count],
+        work["claims"][:count],
+        work["centres"][:count],
+    )
+    centres[:], work["padded"] = shapes["centres"], channel is not None
+    if channel is None:
+        return 0.0
+    claims["lo"], claims["hi"] = (
+        shapes["keep_out"]["lo"] - channel / 2,
+        shapes["keep_out"]["hi"] + channel / 2,
+    )
+    ends = floor["ends"][: floor["end_count"]]
+    for end in ends[ends["machine"] >= 0]:
+        for facing in range(4):
+            backward, axis = divmod((end["upright"] + facing) % 4, 2)
+            side, sign = ("lo", -1) if backward else ("hi", 1)
+            tip = sign * end["offsets"][facing, axis] + end["lead"]
+            edge, box = claims[end["machine"], facing][side], centres[end["machine"], facing]
+            edge[axis] = sign * max(sign * edge[axis], tip + front * floor["belt"]["pitch"] / 2)
+            limit = tip + half if backward else floor["hall"][axis] - tip - half
+            box[side][axis] = min(max(limit, box["lo"][axis]), box["hi"][axis])
+    return float(
+        max((claims["hi"] - shapes["zone"]["hi"]).max(), (shapes["zone"]["lo"] - claims["lo"]).max())
+    )
