@@ -1,0 +1,94 @@
+"""The search, in rounds: all workers anneal, and the best result is polished and offered."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from hallplan.heuristics.placement.portfolio import Portfolio
+from hallplan.heuristics.placement.worker import Found, Worker
+from hallplan.heuristics.run import Run
+from hallplan.model import Layout, check
+from hallplan.model.front import Weights
+from hallplan.model.milp import Limit, Repairer, Status, compact
+from hallplan.routing.plans import layout_from, poses_of
+from hallplan.routing.transfer import Plan
+
+REPAIR_NODES = 200  # at first; each further try gets more
+
+
+def search(run: Run) -> None:
+    """Place the machines of an instance without a conveyor."""
+    _Search(run).go()
+
+
+class _Search:
+    def __init__(self, run: Run) -> None:
+        self.run, self.portfolio = run, Portfolio(run)
+        self.least = math.inf  # the best cost before polishing
+        self.polishing = 0.0  # seconds
+        self.repairs = 0
+
+    def go(self) -> None:
+        run, rounds = self.run, 0
+        if run.settings.start:
+            self._adopt(run.settings.start)
+        workers = [Worker(run, number) for number in range(run.settings.workers)]
+        with ThreadPoolExecutor(len(workers), "hallplan") as pool:
+            while not (rounds and self._done()):
+                jobs, started = self.portfolio.jobs(), run.seconds
+                results = sorted(pool.map(Worker.work, workers, jobs), key=lambda found: found[:2])
+                run.evaluations += sum(worker.moves for worker in workers)
+                self.portfolio.record(jobs[0], results[0], run.seconds - started)
+                for found in results:
+                    self.portfolio.keep(found)
+                self._offer(results[0])
+                rounds += 1
+                if all(machine.fixed for machine in run.instance.machines):
+                    run.impossible = not run.front
+                    return
+                if not run.front and rounds >= 8 * 2**self.repairs and not run.over:
+                    self._repair()
+
+    def _done(self) -> bool:
+        run = self.run
+        proven = bool(run.front) and run.front[0].costs[0] <= run.lower_bound * (1 + 1e-9) + 1e-9
+        return proven or run.impossible or run.over
+
+    def _adopt(self, layout: Layout) -> None:
+        """Take a layout from outside the annealers."""
+        instance, priced = self.run.instance, self.run.offer(layout)
+        overlap = 0.0 if priced else sum(v.size for v in check(instance, layout).violations)
+        self.portfolio.keep(
+            Found(overlap, priced.costs[0] if priced else math.inf, poses_of(instance, layout))
+        )
+
+    def _offer(self, found: Found) -> None:
+        run = self.run
+        if run.front and (found.overlap or found.cost >= self.least * (1 - 1e-7)):
+            return
+        layout = run.offer(
+            layout_from(run.instance, Plan(found.poses, np.zeros(1, np.int64), np.empty((0, 2))))
+        )
+        if layout:
+            self.least = found.cost
+            affordable = run.settings.time_limit is None or self.polishing < 0.1 * run.seconds
+            if run.settings.polish and affordable and not self._done():
+                started = run.seconds
+                self._adopt(compact(run.instance, layout, Weights(1.0, 0.0), self._limit(0.2)))
+                self.polishing += run.seconds - started
+
+    def _repair(self) -> None:
+        """Have the MILP mend the nearest miss, or prove that nothing can."""
+        run, self.repairs = self.run, self.repairs + 1
+        if run.miss:
+            repair = Repairer(run.instance).repair(
+                run.miss[0], self._limit(0.25, REPAIR_NODES * 3**self.repairs)
+            )
+            run.impossible = repair.status is Status.IMPOSSIBLE
+            if repair.layout:
+                self._adopt(repair.layout)
+
+    def _limit(self, share: float, nodes: int | None = None) -> Limit:
+        timed = self.run.settings.time_limit is not None
+        return Limit(share * self.run.seconds_left if timed else None, nodes, self.run.stop.is_set)
