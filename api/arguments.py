@@ -18,7 +18,8 @@ def checked_settings(instance: Instance, **given: Any) -> Settings:
     """Settings from a call's arguments, where None asks for the default. Raises InputError."""
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not {type(instance).__name__}; hallplan.read() makes one")
-    settings = Settings(**{"workers": default_workers()} | {k: v for k, v in given.items() if v is not None})
+    given = {name: value for name, value in given.items() if value is not None}
+    settings = replace(Settings(workers=default_workers()), **given)
     if problems := [*_bad_numbers(settings), *_misfits(instance, settings.start), *hopeless(instance)]:
         raise InputError(problems)
     require_choice("repair", settings.repair, REPAIRS)
@@ -43,11 +44,11 @@ def _bad_numbers(settings: Settings) -> Iterator[Problem]:
     seconds = settings.time_limit
     if seconds is not None and not (isinstance(seconds, Real) and 0 < seconds < math.inf):
         yield Problem(f"the time limit must be a positive number of seconds, not {seconds!r}")
-    ranges = {"iterations": (1, None), "evaluations": (1, None), "seed": (0, None)}
+    ranges = {"iterations": (1, math.inf), "evaluations": (1, math.inf), "seed": (0, math.inf)}
     for name, (least, most) in (ranges | {"workers": (1, MOST_WORKERS)}).items():
         value: Any = getattr(settings, name)
-        if value is not None and not (isinstance(value, Integral) and least <= int(value) <= (most or value)):
-            span = f"from {least} to {most}" if most else f"of at least {least}"
+        if value is not None and not (isinstance(value, Integral) and least <= int(value) <= most):
+            span = f"from {least} to {most}" if most < math.inf else f"of at least {least}"
             yield Problem(f"{name} must be a whole number {span}, not {value!r}")
 
 

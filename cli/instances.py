@@ -1,6 +1,7 @@
 """List the bundled instances. All are made up. Any command takes their names in place of a file."""
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 import hallplan
 from hallplan.cli.terminal import say, say_json
@@ -11,7 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"name": i.name, "machines": len(i.machines), "legs": len(i.legs)} | i.hall.to_dict()
         for i in sorted(map(hallplan.read, hallplan.bundled()), key=lambda instance: len(instance.machines))
     ]
