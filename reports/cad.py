@@ -63,7 +63,8 @@ class _Pen:
 
     def shape(self, shape: Shape) -> None:
         attributes = {"layer": _layer(MERGED.get(shape.layer, shape.layer))}
-        self.space.add_lwpolyline(map(self.place, shape.points), close=shape.closed, dxfattribs=attributes)
+        line = self.space.add_lwpolyline((), close=shape.closed, dxfattribs=attributes)
+        line.lwpoints.extend([(*self.place(point), 0, 0, 0) for point in shape.points])  # far faster at once
 
     def label(self, label: Label) -> None:
         text = self.space.add_text(

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from hallplan.model import InputError, Instance, Layout
 from hallplan.model.files import PathLike, atomic
+from hallplan.reports.memory import uncollected
 from hallplan.reports.sheet import sheet
 from hallplan.reports.survey import Survey
 from hallplan.reports.vector import to_svg
@@ -15,6 +16,7 @@ def svg(instance: Instance, layout: Layout) -> str:
     return to_svg(sheet(Survey(instance, layout)), f"Floor plan of {instance.name}")
 
 
+@uncollected()
 def draw(instance: Instance, layout: Layout, path: PathLike) -> None:
     """Draw any layout, valid or not, to scale: as .svg, .png, .pdf or .dxf."""
     suffix = format_of(path)

@@ -16,7 +16,7 @@ DPI = 220
 
 
 def write_figure(picture: Picture, path: Path) -> None:
-    families = _families({letter for label in picture.labels for letter in label.text})
+    families = font_families({letter for label in picture.labels for letter in label.text})
     with style.context("default"), warnings.catch_warnings():  # a user's own style might switch TeX on
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         dated = {"CreationDate": None} if path.suffix.lower() == ".pdf" else {}
@@ -59,7 +59,7 @@ def _figure(picture: Picture, families: list[str]) -> Figure:
     return figure
 
 
-def _families(letters: set[str]) -> list[str]:
+def font_families(letters: set[str]) -> list[str]:
     """Our usual font, then as many installed ones as it takes to cover the letters."""
     manager = font_manager.fontManager
     families: list[str] = []

@@ -1,7 +1,9 @@
 """Tables and figures as HTML."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from html import escape
+from itertools import compress
 
 from hallplan.reports.rows import SHARES, Cell, Table
 from hallplan.reports.words import number
@@ -25,13 +27,14 @@ def section(
     if not table.rows:
         return ""
     columns = [i for i in range(len(table.columns)) if any(row[i] is not None for row in table.rows)]
+    filled = [i in columns for i in range(len(table.columns))]
     kinds = {i: "text" if any(isinstance(row[i], str) for row in table.rows) else "figure" for i in columns}
     names = [HEADINGS.get(name, name).replace("_", " ") for name in table.columns]
     head = "".join(f'<th class="{kinds[i]}">{names[i][0].upper()}{names[i][1:]}</th>' for i in columns)
     body = []
     for index, row in enumerate(table.rows):
         light = f' data-light="{lights[index]}" tabindex="0"' if lights else ""
-        body.append(f"<tr{light}>{''.join([_cell(table.columns[i], row[i]) for i in columns])}</tr>")
+        body.append(f"<tr{light}>{''.join(compress(map(_cell, table.columns, row), filled))}</tr>")
     many = folds and len(table.rows) > MANY
     return (
         f'<details class="card{" wide" * wide}" data-title="{title}"{" open" * (not many)}>'
@@ -42,6 +45,7 @@ def section(
     )
 
 
+@lru_cache(maxsize=16384, typed=True)  # the layouts of a front share most of their figures
 def _cell(column: str, value: Cell) -> str:
     if value is None:
         return "<td></td>"

@@ -12,12 +12,14 @@ from string import Template
 from hallplan.model import Instance, Layout
 from hallplan.model.files import PathLike, atomic
 from hallplan.reports.chart import front_chart
+from hallplan.reports.memory import uncollected
 from hallplan.reports.scene import CROWD
 from hallplan.reports.survey import Survey
 from hallplan.reports.views import View, view
 from hallplan.reports.words import counted, number, one_line
 
 
+@uncollected()
 def write_page(
     path: PathLike, instance: Instance, front: Sequence[Layout], best: Layout, start: Layout | None = None
 ) -> None:
@@ -46,7 +48,7 @@ def write_page(
         side = f"<h2>Pareto front</h2><p>{hint}</p>{front_chart(names, costs, chosen, priced)}"
     if len(views) > 1:
         side += _menu("layouts", "Layout", _options([(str(i), name) for i, name in enumerate(names)]))
-    packed = [b64encode(gzip.compress(json.dumps(v).encode(), 4, mtime=0)).decode() for v in views]
+    packed = [b64encode(gzip.compress(json.dumps(v).encode(), 3, mtime=0)).decode() for v in views]
     data = json.dumps({"first": chosen, "views": packed})
     _write(path, instance, "Layout report", views[chosen], side=side, comparison=comparison, data=data)
 

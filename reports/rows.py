@@ -16,10 +16,13 @@ class Table(NamedTuple):
     columns: list[str]
     rows: list[tuple[Cell, ...]]
 
+    def tidy(self) -> list[list[Cell]]:
+        """The rows without rounding noise."""
+        return [[round(c, 9) + 0.0 if isinstance(c, float) else c for c in row] for row in self.rows]
+
 
 def _table(columns: str, rows: Sequence[tuple[Cell, ...]]) -> Table:
-    tidy = [tuple(round(c, 9) + 0.0 if isinstance(c, float) else c for c in row) for row in rows]
-    return Table(columns.split(), tidy)
+    return Table(columns.split(), list(rows))
 
 
 def positions(survey: Survey) -> Table:

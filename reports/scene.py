@@ -96,7 +96,7 @@ class _Painter:
                 self.legs_at[owner].append(leg)
 
     def tags(self, legs: Iterable[Leg]) -> str:
-        return " ".join(self.tag[leg] for leg in legs)
+        return " ".join(map(self.tag.__getitem__, legs))
 
     def building(self) -> Items:
         instance, pt, hall = self.instance, self.pt, self.instance.hall.box
@@ -146,10 +146,11 @@ class _Painter:
             if part.length is None:
                 yield from unit_shapes(part.kind, part.start, width, tip, tags)
                 continue
-            (dx, dy), span = heading_of(part.start, part.end), Box.spanning(part.start, part.end)
-            box = around(span.centre, *((abs(part.length) / 2, width / 2)[:: 1 if dx else -1]))
+            (x0, y0), (x1, y1), (dx, dy) = part.start, part.end, heading_of(part.start, part.end)
+            a, b = dy * width / 2, dx * width / 2
+            outline = (x0 + a, y0 - b), (x1 + a, y1 - b), (x1 - a, y1 + b), (x0 - a, y0 + b)
             shade = SHADES[min(len(SHADES), math.ceil(part.load / self.peak * len(SHADES))) - 1]
-            yield Shape("belts", corners(box), fill=shade, tip=tip, tags=tags)
+            yield Shape("belts", outline, fill=shade, tip=tip, tags=tags)
             size = min(max(width * 0.6, 4.2 * self.pt), 10 * self.pt, part.length * 0.8)
             count = math.ceil(part.length / (70 * self.pt)) if size > 0 else 0
             for index in range(count):

@@ -56,4 +56,4 @@ def _as_text(cell: object) -> object:
 
 
 def _frame(table: rows.Table) -> DataFrame:
-    return DataFrame(table.rows, columns=table.columns)
+    return DataFrame(table.tidy(), columns=table.columns)

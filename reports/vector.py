@@ -1,5 +1,6 @@
 """A picture as SVG, in points. Styles are attributes, so that it looks the same wherever it is embedded."""
 
+from functools import cache
 from html import escape
 
 from hallplan.reports.shapes import FONTS, STYLES, Label, Picture, Shape
@@ -17,6 +18,7 @@ def to_svg(picture: Picture, name: str) -> str:
         f'font-family="{FAMILY}" stroke-linejoin="round" style="max-width:100%;height:auto">',
         f'<rect width="{width}" height="{height}" fill="#fff"/>',
     ]
+    across, down = cache(lambda x: f"{(x - box.x0) / pt:.2f},"), cache(lambda y: f"{(box.y1 - y) / pt:.2f}")
     for layer, shapes in picture.layers().items():
         style = STYLES[layer]
         dashes = ' stroke-dasharray="3 2"' * style.dashed
@@ -24,15 +26,14 @@ def to_svg(picture: Picture, name: str) -> str:
             f'<g class="{layer}" fill="{style.fill or "none"}" fill-opacity="{style.opacity}" '
             f'stroke="{style.stroke or "none"}" stroke-width="{style.width}"{dashes}>'
         )
-        lines += [*(_shape(picture, shape) for shape in shapes), "</g>"]
+        lines += [_shape(s, " ".join([across(x) + down(y) for x, y in s.points])) for s in shapes]
+        lines.append("</g>")
     lines.append('<g class="labels" pointer-events="none">')
     lines += [_label(picture, label) for label in picture.labels]
     return "\n".join([*lines, "</g>", "</svg>"])
 
 
-def _shape(picture: Picture, shape: Shape) -> str:
-    left, top, pt = picture.box.x0, picture.box.y1, picture.pt
-    points = " ".join([f"{(x - left) / pt:.2f},{(top - y) / pt:.2f}" for x, y in shape.points])
+def _shape(shape: Shape, points: str) -> str:
     text = f'<path d="M{points}Z"' if shape.closed else f'<path d="M{points}" fill="none"'
     if shape.fill:
         text += f' fill="{shape.fill}"'

@@ -3,11 +3,13 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 
 # What a spreadsheet would take for a formula or a number, unless it is marked as text.
 MISTAKABLE = re.compile(r"'*(?![1-9]\d{0,10}\Z|0\Z)([=+\-@\s].*|[\d.,:/%]+(e[+-]?\d+)?)", re.I | re.S)
 
 
+@lru_cache(maxsize=4096)
 def number(value: float) -> str:
     return f"{value:,.2f}".rstrip("0").removesuffix(".") if abs(value) >= 1 else f"{value:.3g}"
 
@@ -29,6 +31,7 @@ def text_width(text: str) -> float:
     return sum(1.0 if is_wide(c) or c in "mwMW@" else 0.36 if c in "fijlrt .,:-I" else 0.64 for c in text)
 
 
+@lru_cache(maxsize=4096)
 def shortened(text: str, width: float) -> str:
     """One line, no wider than so many font sizes."""
     text = one_line(text)

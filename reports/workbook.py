@@ -10,10 +10,12 @@ from openpyxl.worksheet.worksheet import Worksheet
 from hallplan.model import Instance, Layout
 from hallplan.model.files import PathLike, atomic
 from hallplan.reports import rows
+from hallplan.reports.memory import uncollected
 from hallplan.reports.survey import Survey
 from hallplan.reports.words import MISTAKABLE, text_width
 
 
+@uncollected()
 def write_workbook(
     path: PathLike, instance: Instance, front: Sequence[Layout], best: Layout, start: Layout | None = None
 ) -> None:
@@ -42,8 +44,9 @@ def write_workbook(
 
 
 def _fill(sheet: Worksheet, table: rows.Table) -> None:
+    tidy = table.tidy()
     for column, name in enumerate(table.columns, 1):
-        values = [row[column - 1] for row in table.rows]
+        values = [row[column - 1] for row in tidy]
         texts = [value for value in values if isinstance(value, str)]
         head = sheet.cell(1, column, name)
         head.font, head.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1C4674")
