@@ -99,6 +99,6 @@ def unit_shapes(kind: str, centre: Point, width: float, tip: str = "", tags: str
     (x, y), r = centre, width / 2
     a, b, c, d = square = corners(around(centre, r, r))
     diamond = (x - r, y), (x, y - r), (x + r, y), (x, y + r), (x - r, y)
-    lines = {"turn": [], "junction": [diamond], "crossing": [(a, c), (b, d)]}[kind]
-    symbols = [Shape("symbols", line, closed=False, tags=tags) for line in lines]
+    lines: dict[str, list[tuple[Point, ...]]] = {"junction": [diamond], "crossing": [(a, c), (b, d)]}
+    symbols = [Shape("symbols", line, closed=False, tags=tags) for line in lines.get(kind, ())]
     return [Shape(f"{kind}s", square, tip=tip, tags=tags), *symbols]

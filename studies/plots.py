@@ -15,7 +15,7 @@ from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from hallplan.model import Layout
 from hallplan.model.files import atomic
-from hallplan.reports.figure import _families as font_families
+from hallplan.reports.figure import font_families
 from hallplan.studies.statistics import hypervolume
 
 AXES = "seconds", "evaluations"  # in the order of a history's columns
