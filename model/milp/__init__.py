@@ -1,1 +1,19 @@
-"""The Pyomo programs."""
+"""The Pyomo programs: repair, compaction, and placement of a window or of the whole hall."""
+
+from hallplan.model.milp.compaction import CompactionProgram, compact
+from hallplan.model.milp.placement import PlacementProgram, rearrange
+from hallplan.model.milp.repair import Repair, Repairer, RepairProgram, Status
+from hallplan.model.milp.solver import Limit, Outcome
+
+__all__ = [
+    "CompactionProgram",
+    "Limit",
+    "Outcome",
+    "PlacementProgram",
+    "Repair",
+    "RepairProgram",
+    "Repairer",
+    "Status",
+    "compact",
+    "rearrange",
+]
