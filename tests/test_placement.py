@@ -110,7 +110,7 @@ def test_the_same_seed_gives_the_same_layout():
 
 def test_a_start_is_never_made_worse():
     instance = generate(12, conveyor=False, fill=0.4)
-    start = solved(instance, 40).front[0]
+    start = solved(instance, 40, polish=False).front[0]
     assert solved(instance, 1, start=start, seed=5).front[0].costs <= start.costs
 
 
@@ -118,6 +118,15 @@ def test_an_overlapping_start_is_mended():
     instance = brownfield("ports")
     start = Layout.from_dict({"machines": [{"id": name, "x": -3, "y": 5} for name in instance.machine]})
     assert solved(instance, 3, start=start).front
+
+
+def test_the_search_begins_from_a_start_that_is_not_quite_valid():
+    instance = generate(30, conveyor=False, fill=0.4)
+    good = solved(instance, 12, polish=False).front[0]
+    first, second, *others = good.machines
+    start = Layout(machines=(first.replace(x=second.x, y=second.y), second, *others))
+    with_start, without = (solved(instance, 1, start=s, polish=False).front[0] for s in (start, None))
+    assert with_start.costs < without.costs
 
 
 def test_an_impossible_hall_is_proven_so_and_has_a_nearest_miss():

@@ -185,7 +185,7 @@ def _mirror(board: Board, index: int, other: int) -> None:
 def propose(board: Board) -> None:
     index = board.order[below(board.random, board.movable_count)]
     draw, axis = uniform(board.random), below(board.random, 2)
-    if draw < 0.02:
+    if draw < min(0.12, 0.15 * board.count / (board.link_count + 1)):  # chains move best as a whole
         _push(board, index, axis)
     elif draw < 0.55:
         _shift(board, index, axis, _distance(board, index, axis))

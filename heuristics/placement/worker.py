@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from hallplan.heuristics.run import Run, Settings
 from hallplan.model import Instance
 from hallplan.routing.jit import is_compiled, random_state
 
-PACKINGS = 30  # moves of an order that take about as long as a sweep
+CHUNK = 30_000  # moves between two looks at the clock
 
 
 class Way(Enum):
@@ -33,6 +34,7 @@ class Job(NamedTuple):
     way: Way
     sweeps: int
     seconds: float  # the schedule is hurried so as to take no longer
+    overtime: int = 0  # further sweeps, while some overlap is left
     origin: np.ndarray | None = None
 
 
@@ -45,26 +47,38 @@ class Worker:
         self.moves = 0  # made in the last job
 
     def work(self, job: Job) -> Found:
-        board, count = self._board, self._count
+        board, count, deadline = self._board, self._count, time.monotonic() + job.seconds
         self._set_down(job.origin)
         self._heat(job)
+        self.moves = 0
         if job.way is Way.PACK:
             self._random.shuffle(board["order"][: board["movable_count"]])
-            effort = count * (4 + board["box_count"] - board["movable_count"]) + board["link_count"] // 10
-            anneal, planned, chunk = packing.anneal, job.sweeps * PACKINGS, max(1, 400_000 // effort)
+            hindrances = board["box_count"] - board["movable_count"]
+            effort = count * (4 + hindrances) * (1 + count / 50) + board["link_count"] / 10  # of one move
+            planned = math.ceil(job.sweeps * 300 * count / effort)  # to take about as long as the sweeps
+            self._cool(packing.anneal, planned, math.ceil(30 * CHUNK / effort), deadline)
         else:
             sweep = soft.SWEEP * count
-            anneal, planned, chunk = soft.anneal, job.sweeps * sweep, sweep * max(1, 40_000 // sweep)
-        started, progress, took, self.moves = time.monotonic(), 0.0, 0.0, 0
-        while progress < 1 and not (self.moves and self._stop.is_set()):
-            moves, now = max(1, min(chunk, planned - self.moves)), time.monotonic()
-            self.moves += moves
-            until = min(1.0, max(self.moves / planned, (now - started + took) / job.seconds))
-            anneal(board, progress, until, moves)
-            progress, took = until, time.monotonic() - now
+            self._cool(soft.anneal, job.sweeps * sweep, sweep * math.ceil(CHUNK / sweep), deadline)
+            for _ in range(job.overtime):
+                if not board["best_overlap"] or self._stop.is_set() or time.monotonic() > deadline:
+                    break
+                soft.anneal(board, soft.HARD, soft.HARD, sweep)
+                self.moves += sweep
         best = board["best"][:count]
         poses = np.column_stack((best["at"], best["facing"]))
         return Found(float(board["best_overlap"]), float(board["best_cost"]), poses)
+
+    def _cool(self, anneal: Callable[..., None], planned: int, chunk: int, deadline: float) -> None:
+        """Run a schedule in chunks, hurrying it if it would miss the deadline."""
+        started, progress, took = time.monotonic(), 0.0, 0.0
+        while progress < 1 and not (self.moves and self._stop.is_set()):
+            moves, now = min(chunk, planned - self.moves), time.monotonic()
+            self.moves += moves
+            by_clock = (now - started + took) / max(deadline - started, 1e-6)
+            until = min(1.0, max(self.moves / planned, by_clock / 0.9))  # leaves time for overtime
+            anneal(self._board, progress, until, moves)
+            progress, took = until, time.monotonic() - now
 
     def _set_down(self, poses: np.ndarray | None) -> None:
         """Take these poses or random ones, as far as hall, regions and facings allow."""
@@ -80,12 +94,13 @@ class Worker:
 
     def _heat(self, job: Job) -> None:
         """Set the schedule. Restarts draw their heat, as no one value suits all halls."""
-        board, heat = self._board, self._random.random()
+        board, (heat, give) = self._board, self._random.random(2)
+        melt = (heat + min(1.0, 1.5 * self._count / (board["link_count"] + 1))) / 2  # chains tangle easily
         board["best_overlap"] = board["best_cost"] = math.inf
         board["hot"], board["softness"], price = {
             Way.PACK: (0.5, 0.0, 1.0),
-            Way.MELT: (0.25 * 4**heat, 0.5 * 4**heat, 0.3),
-            Way.REHEAT: (0.02 * 8**heat, 0.1 * 8**heat, 0.5),
+            Way.MELT: (0.2 * 12**melt, 0.5 * 6**melt, 0.3),
+            Way.REHEAT: (0.02 * 6**heat, 0.04 * 20**give, 1.0),
             Way.SHUFFLE: (0.02 * 10**heat, 0.0, 1e6),
         }[job.way]
         board["prices"][: self._count] = price * board["unit"] / board["side"]
