@@ -14,39 +14,37 @@ from hallplan.model import Instance
 class Method(NamedTuple):
     name: str
     search: Callable[[Run], None]
-    compiled: tuple[ModuleType, ...]  # each has `warm_up` and `is_warm`
+    compiled: ModuleType  # has `warm_up` and `is_warm`
 
     def warm_up(self) -> None:
-        if not all(module.is_warm() for module in self.compiled):
+        if not self.compiled.is_warm():
             message = "Compiling the search. This happens once, takes about a minute and is off the clock."
             logging.getLogger("hallplan").info(message)
-        for module in self.compiled:
-            module.warm_up()
+        self.compiled.warm_up()
 
 
 def for_solve(instance: Instance, name: str, options: paper.Options | None) -> Method:
     if name == "hybrid":
         module = _hybrid(instance)
-        return Method(name, module.search, (module,))
+        return Method(name, module.search, module)
     if name == "exact":
-        from hallplan import routing
-        from hallplan.heuristics import exact, placement
+        from hallplan.heuristics import exact
 
-        return Method(name, exact.search, (placement, routing) if instance.conveyor else (placement,))
-    return Method(name, partial(paper.search, method=name, options=options or paper.Options()), (paper,))
+        return Method(name, exact.search, _hybrid(instance))
+    return Method(name, partial(paper.search, method=name, options=options or paper.Options()), paper)
 
 
 def for_route() -> Method:
     from hallplan import routing
     from hallplan.heuristics.refine import build_conveyors
 
-    return Method("route", build_conveyors, (routing,))
+    return Method("route", build_conveyors, routing)
 
 
 def for_refine(instance: Instance) -> Method:
     from hallplan.heuristics.refine import refine
 
-    return Method("refine", refine, (_hybrid(instance),))
+    return Method("refine", refine, _hybrid(instance))
 
 
 def _hybrid(instance: Instance) -> ModuleType:

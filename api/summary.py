@@ -26,9 +26,11 @@ def summary_lines(result: Result) -> Iterator[str]:
     yield f"{result.instance.name}: {result.status} ({result.method}, {ending} {result.seconds:.1f} s)"
     yield from _success(result, result.best) if result.best else _failure(result)
     yield from result.notes
-    if result.details:
-        shown = {k: number(v) if isinstance(v, float) else v for k, v in result.details.items()}
-        yield "Details: " + ", ".join(f"{k.replace('_', ' ')} {v}" for k, v in shown.items() if v is not None)
+    for name, value in result.details.items():
+        if isinstance(value, float):
+            value = f"{value:.2%}" if name.endswith("_gap") else number(value)
+        if value is not None:
+            yield f"{name.replace('_', ' ')}: {value}"
 
 
 def _success(result: Result, best: Layout) -> Iterator[str]:

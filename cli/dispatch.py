@@ -1,5 +1,7 @@
 """Finds the command, runs it, and turns what goes wrong into a message and an exit status."""
 
+import atexit
+import gc
 import os
 import sys
 from argparse import ArgumentParser, Namespace
@@ -25,6 +27,9 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 when done, 1 for no valid layout, and 2 for bad input."""
+    # Most objects here are imported ones, which never die. Looking them over costs a second or more.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     terminal.tolerate_any_name()
     words = list(sys.argv[1:] if argv is None else argv)
     try:

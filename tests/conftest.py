@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import pytest
@@ -76,6 +77,7 @@ def search_with(monkeypatch):
     """Puts a function of the Run in the place of the search, to test what surrounds it."""
 
     def use(search):
-        monkeypatch.setattr(methods, "for_solve", lambda *_: methods.Method("hybrid", search, ()))
+        compiled = SimpleNamespace(is_warm=lambda: True, warm_up=lambda: None)
+        monkeypatch.setattr(methods, "for_solve", lambda *_: methods.Method("hybrid", search, compiled))
 
     return use

@@ -71,7 +71,7 @@ def test_the_time_limit_follows_the_size_only_where_no_budget_is_given(scanner_h
 def test_compilation_is_announced_and_comes_before_the_clock(scanner_hall, monkeypatch, caplog):
     moments = []
     module = SimpleNamespace(is_warm=lambda: False, warm_up=lambda: moments.append(time.monotonic()))
-    method = methods.Method("hybrid", lambda run: moments.append(run._started), (module,))
+    method = methods.Method("hybrid", lambda run: moments.append(run._started), module)
     monkeypatch.setattr(methods, "for_solve", lambda *_: method)
     with caplog.at_level(logging.INFO, "hallplan"):
         hallplan.solve(scanner_hall)

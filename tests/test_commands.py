@@ -159,13 +159,13 @@ import pathlib, time, types
 from hallplan import methods
 def stick(name): pathlib.Path(name).touch(); time.sleep(3600)
 def search(run): pathlib.Path("0").touch(); run.stop.wait(); stick("1")
-compiler = types.SimpleNamespace(is_warm=lambda: False, warm_up=lambda: stick("0"))
-methods.for_solve = lambda *_: methods.Method("hybrid", search, {})
+compiler = types.SimpleNamespace(is_warm=lambda: {0}, warm_up=lambda: {0} or stick("0"))
+methods.for_solve = lambda *_: methods.Method("hybrid", search, compiler)
 """
 
 
 @posix_only
-@pytest.mark.parametrize(("compiled", "presses"), [("()", 2), ("(compiler,)", 1)])
+@pytest.mark.parametrize(("compiled", "presses"), [(True, 2), (False, 1)])
 def test_ctrl_c_aborts_a_stuck_search_or_the_compiler(compiled, presses):
     process = start(STUCK.format(compiled), "solve", "hall.json")
     try:
