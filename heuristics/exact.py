@@ -80,10 +80,12 @@ def _warm_start(run: Run, share: float) -> None:
 
 
 def _branch(run: Run) -> str:
-    """Solve the MILP, which holds the rules and no extra room, so that its bound is true. Returns its status."""
+    """Solve the MILP, and return its status. It holds no extra room, so that its bound is true."""
     instance, settings = run.instance, run.settings
     program = PlacementProgram(instance, run.front[0] if run.front else None, break_symmetry=True)
-    limit = limit_of(run, 0.7 if instance.conveyor else 0.97, nodes=0)
+    # HiGHS looks at the clock only between steps, and these grow with the program.
+    overrun = _pairs(instance) * _SECONDS_PER_PAIR / 3 / max(run.seconds_left, 1e-3)
+    limit = limit_of(run, max(0.0, (0.7 if instance.conveyor else 0.98) - overrun), nodes=0)
     nodes = None if settings.time_limit else _NODES_PER_ITERATION * max(1, settings.iterations or _ROUNDS)
     outcome = program.solve(replace(limit, nodes=nodes))
     if outcome.status == "infeasible":

@@ -154,7 +154,7 @@ def compact(
     limit: Limit = Limit(),  # noqa: B008
     rounds: int = 30,
 ) -> Layout:
-    """The layout after LPs until one gains nothing: priced, and never worse. An invalid one is only unpriced."""
+    """LPs until one gains nothing. The result is priced and never worse; invalid input returns unpriced."""
     clock = Clock(limit)
     layout = layout.model_copy(update={"handling_cost": None, "conveyor_cost": None})
     verdict = check(instance, layout)

@@ -31,7 +31,7 @@ class DockingProgram(Program):
         shapes, hall, belt = self._shapes, self._shapes.instance.hall, self._shapes.instance.conveyor
         assert belt
         source, target = shapes.anchors[leg.source], shapes.anchors[leg.target]
-        self._docked[shapes.lead_of[leg.source],] = self._docked[shapes.lead_of[leg.target],] = docked
+        self._docked[shapes.lead_of[leg.source]] = self._docked[shapes.lead_of[leg.target]] = docked
         way = [
             self._at(target.owner, target.offsets[:, axis], axis)
             - self._at(source.owner, source.offsets[:, axis], axis)

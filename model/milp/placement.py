@@ -113,7 +113,7 @@ class PlacementProgram(DockingProgram):
         dockable, prices = set(shapes.dockable), []
         for leg in dockable - {leg for leg, _, _ in self._live_legs()}:
             if self._is_docked(leg, 1e-5):
-                self._docked[shapes.lead_of[leg.source],] = self._docked[shapes.lead_of[leg.target],] = 1
+                self._docked[shapes.lead_of[leg.source]] = self._docked[shapes.lead_of[leg.target]] = 1
         for leg, a, b in self._live_legs():
             out = a.lead + belt.width / 2, b.lead + belt.width / 2
             docked = self._may_dock(leg) if leg in dockable else 0

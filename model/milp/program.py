@@ -1,7 +1,7 @@
 """What the programs that place machines share: the variables, and a constraint block for each rule."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -50,8 +50,7 @@ class Program:
         self._least = np.where(mask, shapes.extents, math.inf).min(axis=1) + np.tile(self._low, 2)[owners]
         self._most = np.where(mask, shapes.extents, -math.inf).max(axis=1) + np.tile(self._high, 2)[owners]
         self._sides: dict[Pair, dict[int, Any]] = {}  # the pairs that are in the model
-        self._docked: dict[tuple[int, ...], Any] = {}  # by a lead, or by two zones: 1 if they need no room
-        self._solver: Solver | None = None
+        self._docked: dict[int, Any] = {}  # by lead: 1 or a binary, where it may need no room
 
     def solve(self, limit: Limit = Limit()) -> Outcome:  # noqa: B008
         """Solve `model` as it now is with HiGHS. Any Pyomo solver may be used instead."""
@@ -106,8 +105,7 @@ class Program:
         return gaps(a, b) - pair.distance
 
     def _excuses(self, pair: Pair) -> list[Any]:
-        keys = (pair.a,), (pair.a, pair.b)
-        return [self._docked[key] for key in keys if key in self._docked]
+        return [self._docked[pair.a]] if pair.a in self._docked else []
 
     def _require(self, rule: str, relation: Any) -> Any:
         """Add a constraint. One without variables arrives as a bool."""
@@ -115,13 +113,13 @@ class Program:
             relation = self.model.length.add() >= 0 if relation else self.model.length.add() <= -1
         return self.model.component(rule).add(relation)
 
-    def _keep_apart(self, pair: Pair, sides: Sequence[int] = range(4)) -> None:
-        """The pair lies on one of these sides of each other."""
+    def _keep_apart(self, pair: Pair) -> None:
+        """The pair lies on one of the four sides of each other."""
         best, worst = self._spare(pair, best=True), self._spare(pair, best=False)
         chosen = self._sides[pair] = {}
         if worst.max() >= -SLACK:
             return
-        sides, excuses = [side for side in sides if best[side] >= -10 * SLACK], self._excuses(pair)
+        sides, excuses = [side for side in range(4) if best[side] >= -10 * SLACK], self._excuses(pair)
         for side in sides:
             chosen[side] = self.model.choice.add() if len(sides) > 1 or excuses else 1
             needed = pair.distance + min(0.0, float(best[side]))
@@ -171,7 +169,7 @@ class Program:
 
     def _settle(self, clock: Clock, rounds: int, gap: float) -> Outcome:
         """Solve, add the pairs that the solution brings into conflict, and repeat until there are none."""
-        self._solver = solver = self._solver or Solver(self.model)
+        solver = Solver(self.model)
         for _ in range(rounds):
             self._suggest(self._start)
             outcome = solver.solve(clock.part(0.7), gap, thorough=False)

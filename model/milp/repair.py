@@ -17,7 +17,6 @@ from hallplan.model.milp.shapes import Poses, Shapes
 from hallplan.model.milp.solver import Clock, Limit, Outcome, Solver
 
 _PENALTY = 1000.0  # for a metre of overlap in the elastic LP, against 1 for a metre of movement
-_PATIENCE = 25  # LPs without less overlap
 _NODES = 200  # for each MILP but the last
 _MOST_MACHINES = 40  # with more, a MILP on all pairs finds nothing, and pairs join as they clash
 
@@ -82,13 +81,16 @@ class _Movement(DockingProgram):
                 Group("leads", shapes.zones, shapes.zones, room, lambda a, b: (a < b) & ~joined[a, b])
             )
 
-    def by_sides(self, clock: Clock) -> bool:
-        """LPs in which each close pair has one side, and may overlap at a price. Sides that jam are changed."""
+    def by_sides(self, clock: Clock, patience: int) -> bool:
+        """LPs in which each close pair has one side, and may overlap at a price. Jammed sides change.
+
+        Gives up after `patience` LPs without less overlap.
+        """
         solver, poses = Solver(self.model), self._start
         rows: dict[Pair, tuple[int, Any, Any]] = {}  # side, constraint, overlap
         tried: Counter[tuple[Pair, int]] = Counter()
         least, stalled, jammed = math.inf, 0, 0
-        while stalled < _PATIENCE:
+        while stalled < patience:
             boxes = self._shapes.boxes(poses)
             if rows and not jammed and not self._missing(boxes):
                 return True
@@ -187,13 +189,14 @@ class Repairer:
         wishes = [room] * (room > 0) + [0.0] * (len(shapes.leads) > 0)
         for wish in wishes:
             program = _Movement(shapes, start, wish, turning=False)
-            if program.by_sides(clock.part(0.5)) and (repair := self._accept(program, given)):
+            if program.by_sides(clock.part(0.5), patience=4 if wish else 15) and (
+                repair := self._accept(program, given)
+            ):
                 return repair
         program = _Movement(shapes, start, None, turning=False)
-        fallback = self._accept(program, given) if program.by_sides(clock.part(0.5)) else None
-        stages: list[tuple[float | None, bool]] = [] if fallback else [(None, False), (None, True)]
-        for level, turning in stages:
-            program = _Movement(shapes, start, level, turning)
+        fallback = self._accept(program, given) if program.by_sides(clock.part(0.5), patience=25) else None
+        for turning in () if fallback else (False, True):
+            program = _Movement(shapes, start, None, turning)
             outcome = program.by_branching(clock if turning else clock.part(0.3, _NODES), turning)
             if turning and outcome.status == "infeasible":
                 return Repair(Status.IMPOSSIBLE)

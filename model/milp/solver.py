@@ -12,9 +12,8 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 from pyomo.core import Constraint, Objective
-from pyomo.repn.standard_repn import generate_standard_repn
 
-from hallplan.model.errors import InputError
+from hallplan.model.milp.linear import Terms, collect
 
 _STATUS = highspy.HighsModelStatus
 _PIVOTS = 2_000  # between two looks at the limit; a callback would take the GIL at every pivot
@@ -70,7 +69,7 @@ def _new_highs() -> Any:
 
 
 class Solver:
-    """Minimises one model. Between solves, constraints may be added or deactivated and bounds changed."""
+    """Minimises one model. Between solves, constraints may be added or deactivated, and the objective set."""
 
     def __init__(self, model: Any) -> None:
         self._model, self._highs = model, _new_highs()
@@ -78,6 +77,7 @@ class Solver:
         self._highs.setOptionValue("simplex_iteration_limit", _PIVOTS)
         self._variables: list[Any] = []
         self._columns: dict[int, int] = {}
+        self._whole: list[int] = []  # the integer columns
         self._rows: dict[Any, int] = {}
         self._objective: Any = None
         self._contradiction = False
@@ -90,7 +90,7 @@ class Solver:
             return Outcome("infeasible", math.inf)
         if not self._variables:
             return Outcome("optimal", self._highs.getObjectiveOffset()[1])
-        whole = np.array([k for k, v in enumerate(self._variables) if v.is_integer()], np.int32)
+        whole = np.array(self._whole, np.int32)
         if not len(whole):
             return self._simplex(clock)
         outcome, values = self._branch(whole, clock, gap, thorough)
@@ -99,6 +99,7 @@ class Solver:
         # A binary that is 1e-6 off, times a big M, would break a rule.
         self._highs.changeColsBounds(len(whole), whole, values[whole].round(), values[whole].round())
         exact = self._simplex(Clock(Limit(seconds=clock.left + 1.0)))
+        self._pass_bounds(whole)
         return outcome if exact.solved else Outcome("unknown", outcome.bound)
 
     def duals(self, constraints: list[Any]) -> np.ndarray:
@@ -160,7 +161,7 @@ class Solver:
             if len(lower) % 1000 == 999 and clock.over:
                 return False
             low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
-            constant, its_columns, its_factors = self._linear(body, constraint)
+            constant, its_columns, its_factors = self._linear(body)
             self._rows[constraint] = first + len(lower)
             lower.append(-math.inf if low is None else low - constant)
             upper.append(math.inf if high is None else high - constant)
@@ -169,14 +170,11 @@ class Solver:
             columns += its_columns
             factors += its_factors
         objective = next(self._model.component_data_objects(Objective, active=True))
-        costs = None if objective.expr is self._objective else self._linear(objective.expr, objective)
+        costs = None if objective.expr is self._objective else self._linear(objective.expr)
         count, self._objective = len(self._variables), objective.expr
-        bounds = np.array([v.bounds for v in self._variables], float).reshape(-1, 2)
-        least = np.where(np.isnan(bounds[:, 0]), -math.inf, bounds[:, 0])
-        most = np.where(np.isnan(bounds[:, 1]), math.inf, bounds[:, 1])
         every = np.arange(count, dtype=np.int32)
-        highs.addVars(count - known, least[known:], most[known:])
-        highs.changeColsBounds(count, every, least, most)
+        highs.addVars(count - known, np.zeros(count - known), np.zeros(count - known))
+        self._pass_bounds(every[known:])
         highs.addRows(len(lower), lower, upper, len(columns), starts, columns, factors)
         if costs:
             dense = np.zeros(count)
@@ -185,12 +183,21 @@ class Solver:
             highs.changeObjectiveOffset(costs[0] * int(objective.sense))
         return True
 
-    def _linear(self, expression: Any, owner: Any) -> tuple[float, list[int], list[float]]:
-        form = generate_standard_repn(expression, quadratic=False)
-        if not form.is_linear():
-            raise InputError(f"{owner.name} is not linear; give the model to a Pyomo solver that can take it")
-        for variable in form.linear_vars:
-            if id(variable) not in self._columns:
-                self._columns[id(variable)] = len(self._variables)
+    def _pass_bounds(self, columns: np.ndarray) -> None:
+        variables = [self._variables[k] for k in columns]
+        bounds = np.array([(v.value, v.value) if v.fixed else v.bounds for v in variables], float)
+        bounds = bounds.reshape(-1, 2)
+        least, most = np.where(np.isnan(bounds), (-math.inf, math.inf), bounds).T
+        self._highs.changeColsBounds(len(columns), columns, least.copy(), most.copy())
+
+    def _linear(self, expression: Any) -> tuple[float, list[int], list[float]]:
+        terms: Terms = []
+        constant, row = collect(expression, 1.0, terms), dict[int, float]()
+        for variable, factor in terms:
+            column = self._columns.setdefault(id(variable), len(self._variables))
+            if column == len(self._variables):
                 self._variables.append(variable)
-        return form.constant, [self._columns[id(v)] for v in form.linear_vars], list(form.linear_coefs)
+                if variable.is_integer():
+                    self._whole.append(column)
+            row[column] = row.get(column, 0.0) + factor
+        return constant, list(row), list(row.values())
