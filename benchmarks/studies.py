@@ -58,10 +58,10 @@ def paper(args: argparse.Namespace) -> Blocks:
 
 
 def repair(args: argparse.Namespace) -> Blocks:
-    """nsga2-route under each repair, without polish, in a roomy and in a tight hall."""
-    halls, blocks = [read("jobshop8"), plant(12, 0.5)], list[str | pd.DataFrame]()
+    """nsga2-route under each repair, without polish or immigrants, in a roomy and in a tight hall."""
+    halls, blocks = [read("jobshop8"), plant(12, 0.35)], list[str | pd.DataFrame]()
     for axis, budget in (("seconds", (9.0, None, None)), ("evaluations", (None, None, 300))):
-        jobs = plan(halls, "nsga2-route", REPAIRS, 6, budget, polish=False)
+        jobs = plan(halls, "nsga2-route", REPAIRS, 6, budget, polish=False, options=Options(immigrants=0.0))
         result = run(args, f"repair/equal-{axis}", jobs)
         plots.save(result.plot_convergence(axis), args.images / f"repair-equal-{axis}.png")
         blocks += [f"### At equal {axis}", result.summary[COLUMNS], result.tests]
@@ -83,9 +83,15 @@ def validity(args: argparse.Namespace) -> Blocks:
     jobs = plan(halls, METHODS[:2], "milp", 3, (20.0, None, None))
     result = run(args, "validity", jobs + plan(plant(16, 0.5), METHODS[0], "milp", 4, (30.0, None, None)))
     first = [history[0][0] if (history := result.histories[key]) else None for key in result.runs["run"]]
-    groups = result.runs.assign(first=first).groupby(["instance", "variant", "time_limit"], sort=False)
+    helped = result.runs.reindex(columns=["immigrants_drawn"]).notna().any(axis=1)
+    groups = result.runs.assign(first=first, helped=helped).groupby(
+        ["instance", "variant", "time_limit"], sort=False
+    )
     table = groups.agg(
-        runs=("seed", "size"), valid_share=("valid", "mean"), seconds_to_valid_at_most=("first", "max")
+        runs=("seed", "size"),
+        valid_share=("valid", "mean"),
+        runs_with_immigrants=("helped", "sum"),
+        seconds_to_valid_at_most=("first", "max"),
     )
     return ["### Valid on every seed", table.reset_index()]
 

@@ -10,9 +10,9 @@ from hallplan.model.checker import leg_distances
 LINE = hallplan.read("line6")
 
 
-def solve(instance=LINE, published=False, **settings):
+def solve(instance=LINE, published=False, immigrants=0.0, **settings):
     defaults = {"method": "nsga2-route", "repair": "shift", "iterations": 10, "polish": False, "seed": 1}
-    options = Options(population=12, as_published=published)
+    options = Options(population=12, as_published=published, immigrants=immigrants)
     return hallplan.solve(instance, options=options, **defaults | settings)
 
 
@@ -32,6 +32,14 @@ def test_a_route_method_improves_on_its_first_population(method, repair):
     )
     assert hallplan.check(LINE, long.best).valid
     assert not short or long.front[0].handling_cost < short.front[0].handling_cost
+
+
+def test_immigrants_come_to_a_tight_hall_unless_it_runs_as_published():
+    tight = hallplan.instances.generate(10, seed=1, fill=0.5)
+    helped = solve(tight, immigrants=0.5, iterations=3)
+    assert helped.best
+    assert helped.details["immigrants_drawn"] >= 1
+    assert not solve(tight, published=True, immigrants=0.5, iterations=3).details
 
 
 def test_an_evaluation_budget_ends_a_generation_midway():

@@ -29,6 +29,10 @@ class Judge:
         self.best: tuple[Score, np.ndarray] | None = None
         self._rescued = self.best
 
+    @property
+    def has_valid(self) -> bool:
+        return self.best is not None and not self.best[0].violation
+
     def __call__(self, poses: np.ndarray) -> Score:
         self.run.evaluations += 1
         score = self._score(poses)

@@ -1,5 +1,6 @@
 """The loop of all four algorithms: vary, repair, adjust, score, select."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.sbx import SBX
 
 from hallplan.heuristics.finish import finish
+from hallplan.heuristics.limits import limit_of
 from hallplan.heuristics.paper.adjustment import adjust_pairs
 from hallplan.heuristics.paper.floor import intrusion, manhattan_cost, overlap
 from hallplan.heuristics.paper.genes import FirstPopulation, Genes, Mutation
+from hallplan.heuristics.paper.immigrants import immigrants
 from hallplan.heuristics.paper.judges import Judge
 from hallplan.heuristics.paper.mopso import MOPSO
 from hallplan.heuristics.paper.options import Options
@@ -20,13 +23,12 @@ from hallplan.heuristics.paper.repairs import Exact, Shift, pair_adjustment, rep
 from hallplan.heuristics.paper.shift import shift
 from hallplan.heuristics.run import Run, Settings
 from hallplan.model import Belt, Hall, Instance, Machine
-from hallplan.model.milp import Limit
 
 KERNELS = intrusion, overlap, manhattan_cost, adjust_pairs, shift
 PENALTY = 1e18  # the paper's "large number"
 POLISH_SHARE = 0.15  # of a time limit
 ROUTING_SHARE = 0.05  # of a time limit, for the winner of a baseline
-REPAIR_SHARE = 0.02  # of a time limit, for one MILP
+REPAIR_SHARE = 0.02  # of the time left, for one MILP
 REPAIR_NODES = 20
 
 Config.warnings["not_compiled"] = False  # pymoo would print it
@@ -39,27 +41,25 @@ def evolve(run: Run, method: str, options: Options) -> None:
     reserve = POLISH_SHARE * polish + ROUTING_SHARE * bool(judge.router and not judge.routed)
     reserve *= settings.time_limit or 0.0
 
-    def limit() -> Limit:
-        if settings.time_limit is None:
-            return Limit(nodes=REPAIR_NODES, stop=run.stop.is_set)
-        seconds = min(REPAIR_SHARE * settings.time_limit, run.seconds_left)
-        return Limit(seconds=seconds, nodes=REPAIR_NODES, stop=run.stop.is_set)
-
     def spent() -> bool:
         run.impossible |= isinstance(repair, Exact) and repair.impossible
         # What was kept for the polish goes to the search for as long as there is nothing to polish.
         late = run.seconds_left <= reserve and (bool(run.front) or not judge.routed)
         return judge.best is not None and (run.over or late or run.impossible)
 
+    limit = partial(limit_of, run, REPAIR_SHARE, REPAIR_NODES)
     repair = repair_named("shift" if published else settings.repair, instance, settings.seed, limit)
     adjust, genes = pair_adjustment(instance), Genes(instance)
     algorithm = algorithm_for(method, genes, options, settings, judge.objectives)
+    newcomers = immigrants(run)
+    quota = options.immigrants * options.population if judge.routed and not published else 0
     while not spent() and (candidates := algorithm.ask()) is not None:
         # One by one, not by pymoo's `repair=`: the budget may end before a generation of MILPs does.
-        for candidate in candidates:
+        for k, candidate in enumerate(candidates):
             if spent():
                 break
-            poses = adjust(repair(genes.decode(candidate.X)))
+            foreign = k < quota and run.iterations and not judge.has_valid
+            poses = adjust(repair(next(newcomers) if foreign else genes.decode(candidate.X)))
             violation, costs = judge(poses)
             candidate.X, candidate.F = genes.encode(poses), np.minimum(costs, PENALTY)
             candidate.G = np.array([] if published else [violation])

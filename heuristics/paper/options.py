@@ -27,6 +27,7 @@ class Options:
     inertia: float = _number(0.4, 0, 1, "MOPSO: the share of its velocity that a particle keeps")
     cognitive: float = _number(1.5, 0, 4, "MOPSO: the pull toward a particle's own best")
     social: float = _number(1.5, 0, 4, "MOPSO: the pull toward the leader")
+    immigrants: float = _number(0.5, 0, 1, "the share of a generation that is drawn anew while none is valid")
     as_published: bool = field(
         default=False,
         metadata={"help": "as in the paper: shift repair, plain routing, a flat penalty and no polish"},
