@@ -6,6 +6,7 @@ from random import Random
 import pytest
 
 from hallplan.heuristics import placement
+from hallplan.heuristics.placement.board import new_board
 from hallplan.heuristics.placement.worker import Job, Way, Worker
 from hallplan.heuristics.run import Run, Settings
 from hallplan.instances import generate
@@ -63,7 +64,7 @@ def brownfield(distance):
 @pytest.mark.parametrize("distance", ["ports", "centres"])
 def test_the_annealers_agree_with_the_checker(way, distance):
     instance = brownfield(distance)
-    worker = Worker(Run(instance, Settings()), 0)
+    worker = Worker(Run(instance, Settings()), new_board(instance), 0)
     for _ in range(10):
         found = worker.work(Job(way, 200, float("inf")))
         rows = zip(instance.machine, found.poses.tolist(), strict=True)

@@ -63,7 +63,7 @@ BOARD = record(
 
 
 def new_board(instance: Instance) -> Board:
-    """Each thread needs its own. The pages that a small hall does not use cost no memory."""
+    """A board with the instance on it, and no poses yet."""
     board = np.zeros(1, BOARD)[0]
     count = board["count"] = len(instance.machines)
     machines = board["machines"][:count]

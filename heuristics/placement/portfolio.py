@@ -32,7 +32,7 @@ class Portfolio:
         way = next((untried for untried in opening if not self._spent[untried]), way)
         sweeps = self._sweeps(way)
         overtime = int(min(2 * ITERATION, self._sweeps_to_evaluate() - sweeps))
-        jobs = [Job(way, sweeps, 0.8 * self.run.seconds_left, overtime)] * self.run.settings.workers
+        jobs = [Job(way, sweeps, self.run.seconds_left, overtime)] * self.run.settings.workers
         if way in FRESH:
             return jobs
         choice = len(self.kept) * max(0.0, 1 - 1.5 * self.run.fraction)  # at the end, only the best

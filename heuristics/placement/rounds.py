@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from hallplan.heuristics.placement.board import new_board
 from hallplan.heuristics.placement.portfolio import Portfolio
 from hallplan.heuristics.placement.worker import Found, Worker
 from hallplan.heuristics.run import Run
@@ -26,6 +27,7 @@ class _Search:
     def __init__(self, run: Run) -> None:
         self.run, self.portfolio = run, Portfolio(run)
         self.least = math.inf  # the best cost before polishing
+        self.rough: Layout | None = None  # its layout, until that is polished
         self.polishing = 0.0  # seconds
         self.repairs = 0
 
@@ -33,7 +35,8 @@ class _Search:
         run, rounds = self.run, 0
         if run.settings.start:
             self._adopt(run.settings.start)
-        workers = [Worker(run, number) for number in range(run.settings.workers)]
+        board = new_board(run.instance)
+        workers = [Worker(run, board, number) for number in range(run.settings.workers)]
         with ThreadPoolExecutor(len(workers), "hallplan") as pool:
             while not (rounds and self._done()):
                 jobs, started = self.portfolio.jobs(), run.seconds
@@ -49,6 +52,9 @@ class _Search:
                     return
                 if not run.front and rounds >= 8 * 2**self.repairs and not run.over:
                     self._repair()
+                if rounds > 1:
+                    self._polish(last=False)
+        self._polish(last=True)
 
     def _done(self) -> bool:
         run = self.run
@@ -65,18 +71,19 @@ class _Search:
 
     def _offer(self, found: Found) -> None:
         run = self.run
-        if run.front and (found.overlap or found.cost >= self.least * (1 - 1e-7)):
-            return
-        layout = run.offer(
-            layout_from(run.instance, Plan(found.poses, np.zeros(1, np.int64), np.empty((0, 2))))
-        )
-        if layout:
-            self.least = found.cost
-            affordable = run.settings.time_limit is None or self.polishing < 0.1 * run.seconds
-            if run.settings.polish and affordable and not self._done():
-                started = run.seconds
-                self._adopt(compact(run.instance, layout, Weights(1.0, 0.0), self._limit(0.2)))
-                self.polishing += run.seconds - started
+        if not run.front or (not found.overlap and found.cost < self.least * (1 - 1e-7)):
+            plan = Plan(found.poses, np.zeros(1, np.int64), np.empty((0, 2)))
+            if layout := run.offer(layout_from(run.instance, plan)):
+                self.least, self.rough = found.cost, layout
+
+    def _polish(self, last: bool) -> None:
+        """Compact the best layout. The first ones are too crude for it to pay, and the LP takes time."""
+        run, started = self.run, self.run.seconds
+        cheap = run.settings.time_limit is None or self.polishing < 0.05 * started or run.fraction > 0.8
+        due = last or (cheap and run.fraction > 0.1)
+        if due and self.rough and run.settings.polish and run.seconds_left and not run.stop.is_set():
+            self._adopt(compact(run.instance, self.rough, Weights(1.0, 0.0), self._limit(0.4)))
+            self.rough, self.polishing = None, self.polishing + run.seconds - started
 
     def _repair(self) -> None:
         """Have the MILP mend the nearest miss, or prove that nothing can."""

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hallplan.heuristics.placement import packing, soft
-from hallplan.heuristics.placement.board import new_board
+from hallplan.heuristics.placement.board import Board, new_board
 from hallplan.heuristics.run import Run, Settings
 from hallplan.model import Instance
 from hallplan.routing.jit import is_compiled, random_state
 
-CHUNK = 30_000  # moves between two looks at the clock
+CHUNK = 12_000  # moves between two looks at the clock
 
 
 class Way(Enum):
@@ -39,8 +39,8 @@ class Job(NamedTuple):
 
 
 class Worker:
-    def __init__(self, run: Run, number: int) -> None:
-        self._stop, self._board = run.stop, new_board(run.instance)
+    def __init__(self, run: Run, board: Board, number: int) -> None:
+        self._stop, self._board = run.stop, board.copy()
         self._count = len(run.instance.machines)
         self._random = np.random.default_rng([run.settings.seed, number])
         self._board["random"] = random_state(run.settings.seed, number)
@@ -56,13 +56,14 @@ class Worker:
             hindrances = board["box_count"] - board["movable_count"]
             effort = count * (4 + hindrances) * (1 + count / 50) + board["link_count"] / 10  # of one move
             planned = math.ceil(job.sweeps * 300 * count / effort)  # to take about as long as the sweeps
-            self._cool(packing.anneal, planned, math.ceil(30 * CHUNK / effort), deadline)
+            self._cool(packing.anneal, planned, math.ceil(40 * CHUNK / effort), deadline)
         else:
             sweep = soft.SWEEP * count
             self._cool(soft.anneal, job.sweeps * sweep, sweep * math.ceil(CHUNK / sweep), deadline)
             for _ in range(job.overtime):
                 if not board["best_overlap"] or self._stop.is_set() or time.monotonic() > deadline:
                     break
+                board["rate"] = min(3.0, 1.2 * board["rate"])
                 soft.anneal(board, soft.HARD, soft.HARD, sweep)
                 self.moves += sweep
         best = board["best"][:count]
@@ -76,7 +77,7 @@ class Worker:
             moves, now = min(chunk, planned - self.moves), time.monotonic()
             self.moves += moves
             by_clock = (now - started + took) / max(deadline - started, 1e-6)
-            until = min(1.0, max(self.moves / planned, by_clock / 0.9))  # leaves time for overtime
+            until = min(1.0, max(self.moves / planned, by_clock / 0.7))  # leaves time for overtime
             anneal(self._board, progress, until, moves)
             progress, took = until, time.monotonic() - now
 
@@ -110,7 +111,8 @@ class Worker:
 def warm_up() -> None:
     """Compile both annealers, or load them from the cache."""
     tiny = {"hall": {"length": 1, "width": 1}, "machines": [{"id": "A", "length": 1, "width": 1}]}
-    worker = Worker(Run(Instance.from_dict(tiny), Settings()), 0)
+    instance = Instance.from_dict(tiny)
+    worker = Worker(Run(instance, Settings()), new_board(instance), 0)
     for way in Way.PACK, Way.MELT:
         worker.work(Job(way, 1, math.inf))
 
