@@ -12,7 +12,7 @@ from hallplan.model.front import Weights, least_costs
 from hallplan.model.milp import PlacementProgram, Repairer
 from hallplan.routing import Router
 
-_MOST_PAIRS = 3_000  # beyond this, the program takes seconds to build and its bound stays where it began
+_MOST_PAIRS = 600  # beyond this, the bound barely moves, and HiGHS is deaf to a stop for many seconds
 _SECONDS_PER_PAIR = 0.003  # to build the program and solve its first LP
 _NODES_PER_ITERATION = 1_000
 _SMALL = 12  # machines; up to here, the heuristic is done after `_ROUNDS`
