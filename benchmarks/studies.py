@@ -59,7 +59,7 @@ def paper(args: argparse.Namespace) -> Blocks:
 
 def repair(args: argparse.Namespace) -> Blocks:
     """nsga2-route under each repair, without polish or immigrants, in a roomy and in a tight hall."""
-    halls, blocks = [read("jobshop8"), plant(12, 0.35)], list[str | pd.DataFrame]()
+    halls, blocks = [read("jobshop8"), plant(8, 0.3)], list[str | pd.DataFrame]()
     for axis, budget in (("seconds", (9.0, None, None)), ("evaluations", (None, None, 300))):
         jobs = plan(halls, "nsga2-route", REPAIRS, 6, budget, polish=False, options=Options(immigrants=0.0))
         result = run(args, f"repair/equal-{axis}", jobs)

@@ -22,7 +22,7 @@ def locally(jobs: Sequence[Job], processes: int | None) -> Outcomes:
     """Each process has a pool to itself, so that one that dies takes no other run with it."""
     for job in {(job.method, job.instance.conveyor is None): job for job in jobs}.values():
         method = for_solve(job.instance, job.method, job.options)
-        if not all(module.is_warm() for module in method.compiled):
+        if not method.compiled.is_warm():
             method.warm_up()  # once here, not once in every process
     waiting = list(reversed(jobs))
     idle = [_pool() for _ in range(min(len(jobs), processes or loky.cpu_count()))]

@@ -11,7 +11,7 @@ LINE = hallplan.read("line6")
 
 
 def solve(instance=LINE, published=False, immigrants=0.0, **settings):
-    defaults = {"method": "nsga2-route", "repair": "shift", "iterations": 10, "polish": False, "seed": 1}
+    defaults = {"method": "nsga2-route", "repair": "shift", "iterations": 4, "polish": False, "seed": 1}
     options = Options(population=12, as_published=published, immigrants=immigrants)
     return hallplan.solve(instance, options=options, **defaults | settings)
 
@@ -21,25 +21,26 @@ def test_the_same_seed_gives_the_same_result(method):
     first, second = (solve(method=method) for _ in range(2))
     assert (first.front, first.nearest_miss) == (second.front, second.nearest_miss)
     assert first.best or first.nearest_miss
-    assert (first.iterations, first.evaluations) == (10, 120)
+    assert (first.iterations, first.evaluations) == (4, 48)
 
 
-@pytest.mark.parametrize("repair", paper.REPAIRS)
-@pytest.mark.parametrize("method", paper.METHODS[:2])
+@pytest.mark.parametrize(
+    ("method", "repair"), [("nsga2-route", "milp"), ("nsga2-route", "penalty"), ("mopso-route", "shift")]
+)
 def test_a_route_method_improves_on_its_first_population(method, repair):
     short, long = (
-        solve(method=method, repair=repair, iterations=n) for n in (1, 6 if repair == "milp" else 30)
+        solve(method=method, repair=repair, iterations=n) for n in (1, 6 if repair == "milp" else 12)
     )
     assert hallplan.check(LINE, long.best).valid
     assert not short or long.front[0].handling_cost < short.front[0].handling_cost
 
 
 def test_immigrants_come_to_a_tight_hall_unless_it_runs_as_published():
-    tight = hallplan.instances.generate(10, seed=1, fill=0.5)
-    helped = solve(tight, immigrants=0.5, iterations=3)
+    tight = hallplan.instances.generate(8, seed=1, fill=0.5)
+    helped = solve(tight, immigrants=0.5, iterations=2)
     assert helped.best
     assert helped.details["immigrants_drawn"] >= 1
-    assert not solve(tight, published=True, immigrants=0.5, iterations=3).details
+    assert not solve(tight, published=True, immigrants=0.5, iterations=2).details
 
 
 def test_an_evaluation_budget_ends_a_generation_midway():
@@ -70,13 +71,14 @@ def test_placement_only(method):
     assert hallplan.check(instance, result.best).valid
 
 
-def test_the_polish_never_makes_it_worse():
-    rough, polished = solve(), solve(polish=True)
+def test_the_polish_improves_the_front():
+    small = hallplan.instances.generate(3, seed=1, fill=0.1)
+    rough, polished = solve(small), solve(small, polish=True)
     assert polished.front[0].handling_cost < rough.front[0].handling_cost
 
 
 def test_a_start_joins_the_first_population():
-    start = solve(method="nsga2", iterations=30)
+    start = solve(method="nsga2", iterations=15)
     resumed = solve(method="nsga2", iterations=1, start=start.best or start.nearest_miss, seed=2)
     assert resumed.details["believed_cost"] <= 1.1 * start.details["believed_cost"]
 

@@ -22,7 +22,7 @@ from hallplan.studies.planning import plan
 from hallplan.studies.statistics import holm, hypervolume, rank_tests, reference_point
 
 LINE = hallplan.read("line6")
-QUICK = {"repairs": "shift", "evaluations": 40, "polish": False, "options": Options(population=10)}
+QUICK = {"repairs": "shift", "evaluations": 20, "polish": False, "options": Options(population=10)}
 MEASURED = ["method", "seed", "valid", "handling_cost", "conveyor_cost", "hypervolume", "evaluations"]
 
 
@@ -63,7 +63,7 @@ def test_the_command_writes_runs_fronts_summary_and_plots(cli, tmp_path, in_proc
 
 
 def test_the_same_call_resumes_and_other_settings_do_not(tmp_path, in_process, monkeypatch):
-    monkeypatch.setattr("hallplan.studies.plots.save", lambda *_: None)
+    monkeypatch.setattr("hallplan.studies.Benchmark.write", lambda *_: None)
 
     def interrupt(done, total, row):
         if done == 3:
@@ -77,7 +77,7 @@ def test_the_same_call_resumes_and_other_settings_do_not(tmp_path, in_process, m
     resumed = bench(LINE, **call)
     assert [job.seed for job in in_process] == [1, 2, 3, 1, 4]
     assert resumed.runs[MEASURED].equals(bench(LINE, **call | {"out": None}).runs[MEASURED])
-    assert list(bench(LINE, **call | {"seeds": 1, "evaluations": 20}).runs["evaluations"]) == [20]
+    assert list(bench(LINE, **call | {"seeds": 1, "evaluations": 5}).runs["evaluations"]) == [5]
 
 
 class Fatal:

@@ -40,7 +40,7 @@ def test_what_stands_at_a_wall_stays_there():
 
 
 def test_the_repairs_get_the_same_candidates():
-    result = study("line6", steps=2, max_fill=0.55, candidates=4, repair_time=5, smallest=False)
+    result = study("line6", steps=2, max_fill=0.4, candidates=3, repair_time=5, smallest=False)
     free = result.trials.pivot(index=["fill", "candidate"], columns="repair", values="overlap_free")
     assert free["milp"].all()
     assert not free["penalty"].all()

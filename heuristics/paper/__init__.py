@@ -15,17 +15,17 @@ def search(run: Run, method: str, options: Options | None = None) -> None:
 
 def warm_up() -> None:
     """Import and compile all that `search` needs, so that a run's clock does not count it."""
-    from hallplan.heuristics import hybrid
+    from hallplan import routing
     from hallplan.heuristics.paper.loop import compile_kernels
 
-    hybrid.warm_up()  # the router, and the quick start that draws immigrants
+    routing.warm_up()
     compile_kernels()
 
 
 def is_warm() -> bool:
     """Whether `warm_up` has nothing to compile."""
-    from hallplan.heuristics import hybrid
+    from hallplan import routing
     from hallplan.heuristics.paper.loop import KERNELS
     from hallplan.routing.jit import is_compiled
 
-    return hybrid.is_warm() and all(map(is_compiled, KERNELS))
+    return routing.is_warm() and all(map(is_compiled, KERNELS))

@@ -11,6 +11,7 @@ from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.sbx import SBX
 
 from hallplan.heuristics.finish import finish
+from hallplan.heuristics.hybrid.sketch import sketch
 from hallplan.heuristics.limits import limit_of
 from hallplan.heuristics.paper.adjustment import adjust_pairs
 from hallplan.heuristics.paper.floor import intrusion, manhattan_cost, overlap
@@ -22,9 +23,9 @@ from hallplan.heuristics.paper.options import Options
 from hallplan.heuristics.paper.repairs import Exact, Shift, pair_adjustment, repair_named
 from hallplan.heuristics.paper.shift import shift
 from hallplan.heuristics.run import Run, Settings
-from hallplan.model import Belt, Hall, Instance, Machine
+from hallplan.routing.warmth import tiny_instance
 
-KERNELS = intrusion, overlap, manhattan_cost, adjust_pairs, shift
+KERNELS = intrusion, overlap, manhattan_cost, adjust_pairs, shift, sketch
 PENALTY = 1e18  # the paper's "large number"
 POLISH_SHARE = 0.15  # of a time limit
 ROUTING_SHARE = 0.05  # of a time limit, for the winner of a baseline
@@ -86,9 +87,7 @@ def algorithm_for(method: str, genes: Genes, options: Options, settings: Setting
 
 
 def compile_kernels() -> None:
-    machines = tuple(Machine(id=name, length=1.0, width=1.0) for name in "ab")
-    belt = Belt(width=0.5, min_straight=0.5, cost_per_metre=1.0, turn_cost=1.0)
-    instance = Instance(hall=Hall(length=9.0, width=9.0), machines=machines, conveyor=belt)
+    run = Run(instance := tiny_instance(), Settings())
     poses = Genes(instance).scatter(np.random.default_rng(0))
     pair_adjustment(instance)(Shift(instance, 0)(np.ones_like(poses)))
-    Judge(Run(instance, Settings()), routed=False, plain=False)(poses)
+    Judge(run, routed=False, plain=False)(next(immigrants(run)))
