@@ -106,7 +106,9 @@ def run(args: argparse.Namespace, folder: str, jobs: list[Job]) -> Benchmark:
     def progress(done: int, total: int, row: dict[str, Any]) -> None:
         log(f"{folder} {done}/{total} {row['instance']} {row['variant']} {row.get('error', '')}")
 
+    names = [job.instance.name for job in jobs]
     chosen = [scaled(job) for job in jobs if job.seed <= args.seeds]
+    chosen.sort(key=lambda job: names.index(job.instance.name))  # an instance's rows stand together
     return carry_out(chosen, args.out / folder, args.processes, args.scheduler, progress)
 
 

@@ -146,5 +146,5 @@ def _runs(jobs: Sequence[Job], done: dict[str, Outcome]) -> pd.DataFrame:
         row["reference_handling"], row["reference_conveyor"] = reference
         rows.append(row | {"run": job.key})
     runs = pd.DataFrame(rows)
-    numbers = [name for name in runs if name.endswith("_cost") or name == "seconds"]
+    numbers = [name for name in runs.columns if name.endswith("_cost") or name == "seconds"]
     return runs.astype(dict.fromkeys(numbers, float) | {"evaluations": "Int64"})

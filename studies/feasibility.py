@@ -48,13 +48,14 @@ class Study:
         out = Path(out)
         for name, frame in (("feasibility", self.table), ("trials", self.trials), ("halls", self.halls)):
             write_csv(frame, out / f"{name}.csv")
+        smallest: list[str | pd.DataFrame] = ["## Smallest hall", *map(escaped, self.findings), self.halls]
         write_markdown(
             out / "study.md",
             "# Feasibility study",
             "Shares are of all candidates; metres moved of those free of overlap; costs of those routed.",
             self.table,
             "![Feasibility against fill](feasibility.png)",
-            *(("## Smallest hall", *map(escaped, self.findings), self.halls) if len(self.halls) else ()),
+            *(smallest if len(self.halls) else []),
         )
         plots.save(self.plot(), out / "feasibility.png")
         for number, name in enumerate(self.table["instance"].unique(), 1):

@@ -13,7 +13,8 @@ def markdown(frame: pd.DataFrame) -> str:
     """A pipe table, with numbers rounded for reading and names kept as text."""
     cells = _rounded(frame).map(escaped)
     rule = ["---:" if pd.api.types.is_numeric_dtype(kind) else "---" for kind in frame.dtypes]
-    return "\n".join(f"| {' | '.join(row)} |" for row in (cells.columns, rule, *cells.to_numpy()))
+    rows: list[list[str]] = [list(cells.columns), rule, *cells.to_numpy().tolist()]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def plain(frame: pd.DataFrame) -> str:

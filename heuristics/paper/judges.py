@@ -27,7 +27,7 @@ class Judge:
         self.routed = routed and self.router is not None
         self.objectives = 2 if self.routed else 1
         self.best: tuple[Score, np.ndarray] | None = None
-        self._rescued = self.best
+        self._rescued: object = None
 
     @property
     def has_valid(self) -> bool:
