@@ -63,7 +63,7 @@ def _curve(history: Sequence[Any], column: int, spent: np.ndarray, run: Mapping[
 
 def feasibility(table: pd.DataFrame) -> Figure:
     figure = Figure(layout="constrained")
-    labels = "fill: zones over floor", "candidates: free of overlap (dashed), routed (solid)"
+    labels = "fill: zones over floor", "free of overlap (dashed), routed (solid)"
     for axes, groups in _panels(figure, table, "repair", *labels):
         for steps, style in groups:
             axes.plot(

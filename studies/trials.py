@@ -33,7 +33,7 @@ def trials(instance: Instance, count: int, seed: int, seconds: float) -> Iterato
     """A row for each repair and candidate. `seconds` limits each MILP, and each routing."""
     candidates, adjust = offspring(instance, count, seed), pair_adjustment(instance)
     router = Router(instance, seed=seed) if instance.conveyor else None
-    for name in reversed(paper.REPAIRS):
+    for name in paper.REPAIRS:
         repair = repair_named(name, instance, seed, lambda: Limit(seconds=seconds))
         for number, candidate in enumerate(candidates, 1):
             started = time.perf_counter()

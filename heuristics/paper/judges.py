@@ -96,4 +96,5 @@ class Judge:
         if plain:
             self.router.evaluate(poses, plain=True)
             return Routing(self.router.layout(), ())
-        return self.router.route(layout, stop=lambda: run.stop.is_set() or run.seconds_left <= 0)
+        spare = 0.02 * (run.settings.time_limit or 0.0)  # to find out what blocks a leg
+        return self.router.route(layout, stop=lambda: run.stop.is_set() or run.seconds_left <= spare)

@@ -28,7 +28,7 @@ from hallplan.routing.warmth import tiny_instance
 KERNELS = intrusion, overlap, manhattan_cost, adjust_pairs, shift, sketch
 PENALTY = 1e18  # the paper's "large number"
 POLISH_SHARE = 0.15  # of a time limit
-ROUTING_SHARE = 0.05  # of a time limit, for the winner of a baseline
+ROUTING_SHARE = 0.05  # of a time limit, for a baseline's winner or the nearest miss
 REPAIR_SHARE = 0.02  # of the time left, for one MILP
 REPAIR_NODES = 20
 
@@ -39,13 +39,12 @@ def evolve(run: Run, method: str, options: Options) -> None:
     instance, settings, published = run.instance, run.settings, options.as_published
     polish = settings.polish and not published
     judge = Judge(run, routed=method.endswith("-route"), plain=published)
-    reserve = POLISH_SHARE * polish + ROUTING_SHARE * bool(judge.router and not judge.routed)
-    reserve *= settings.time_limit or 0.0
 
     def spent() -> bool:
         run.impossible |= isinstance(repair, Exact) and repair.impossible
-        # What was kept for the polish goes to the search for as long as there is nothing to polish.
-        late = run.seconds_left <= reserve and (bool(run.front) or not judge.routed)
+        kept = POLISH_SHARE * (polish and (bool(run.front) or not judge.routed))
+        kept += ROUTING_SHARE * bool(judge.router and not (judge.routed and run.front))
+        late = run.seconds_left <= kept * (settings.time_limit or 0.0)
         return judge.best is not None and (run.over or late or run.impossible)
 
     limit = partial(limit_of, run, REPAIR_SHARE, REPAIR_NODES)
