@@ -86,7 +86,7 @@ def _panels(
 ) -> Iterator[tuple[Axes, list[tuple[pd.DataFrame, dict[str, Any]]]]]:
     """A panel for each instance, with its rows and a style for each series. The legend is common to all."""
     instances, names = frame.groupby("instance", sort=False), list(frame[series].unique())
-    styles: dict[str, dict[str, Any]] = {
+    styles: dict[Any, dict[str, Any]] = {
         name: {"color": COLOURS[k % len(COLOURS)], "marker": MARKERS[k % len(MARKERS)]}
         for k, name in enumerate(names)
     }
