@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from hallplan.model.geometry import TOLERANCE, close_across, close_pairs
+from hallplan.model.geometry import close_across, close_pairs
 from hallplan.model.instance import Instance
 from hallplan.model.layout import Layout
 from hallplan.model.verdict import Violation
+
+TOLERANCE = 1.0001e-5  # half that for belts, whose coordinates may have been snapped together
 
 
 def placed_once(instance: Instance, layout: Layout) -> Iterator[Violation]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from hallplan.model.geometry import TOLERANCE, Box, Point, close_across, heading_of, manhattan
+from hallplan.model.geometry import TOLERANCE, Box, Point, heading_of, manhattan
 from hallplan.model.instance import Belt, UnitKind
 from hallplan.model.layout import Layout
 from hallplan.model.legs import End, Leg
@@ -120,9 +120,12 @@ def build_network(belt: Belt, paths: Paths) -> Network:
 def _riders(paths: Paths) -> dict[tuple[Point, Point], list[Leg]]:
     """Cut every run at the nodes on it, and list the legs on each cut."""
     runs = {Box.spanning(p, q) for path in paths.values() for p, q in pairwise(path)}
-    along_x, along_y = [r for r in runs if r.y0 == r.y1], [r for r in runs if r.x0 == r.x1]
+    along_y = sorted(run for run in runs if run.x0 == run.x1)
+    xs = [run.x0 for run in along_y]
     nodes = {point for path in paths.values() for point in path}
-    nodes.update((along_y[j].x0, along_x[i].y0) for i, j in close_across(along_x, along_y, 1e-9))
+    for x0, y, x1, _ in (run for run in runs if run.y0 == run.y1):
+        passed = along_y[bisect_left(xs, x0) : bisect_right(xs, x1)]
+        nodes.update((run.x0, y) for run in passed if run.y0 <= y <= run.y1)
     lines = defaultdict(list)
     for node in sorted(nodes):
         lines[0, node[1]].append(node)

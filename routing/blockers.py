@@ -1,6 +1,7 @@
 """Says why a leg has no path."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 from hallplan.model import Instance, Layout, Leg
 from hallplan.model.geometry import TOLERANCE, Box, Point
@@ -35,7 +36,7 @@ def explain(instance: Instance, layout: Layout, ways: dict[Leg, list[Point]]) ->
 
     def names(leg: Leg, way: list[Point]) -> list[str]:
         if way:
-            runs = [Box.spanning(p, q).grown(belt.width / 2) for p, q in zip(way, way[1:], strict=False)]
+            runs = [Box.spanning(p, q).grown(belt.width / 2) for p, q in pairwise(way)]
             return in_the_way(belts, runs) or ["the leads of other ports"]
         found = []
         for end in (leg.source, leg.target):

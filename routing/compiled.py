@@ -4,7 +4,7 @@ import numpy as np
 
 from hallplan.routing.graph import expand, first_state
 from hallplan.routing.jit import entry, inline
-from hallplan.routing.records import GOAL, MAX_CORNERS, MAX_STATES, Floor, Record, copy_point
+from hallplan.routing.records import GOAL, MAX_CORNERS, MAX_STATES, Floor, Record, copy_point, distance
 
 GRID = 1e5  # two states are the same if their coordinates round alike at this many steps a metre
 
@@ -47,8 +47,9 @@ def _slot(floor: Floor, edge: Record, mask: int) -> int:
 
 
 @inline
-def _rank(state: Record) -> float:
-    return state.cost + state.estimate * (1 + 1e-9)  # among equals, the nearer first
+def _rank(query: Record, state: Record) -> float:
+    haste = 0.0 if state.kind == GOAL else query.pull * distance(state.at, query.approach)
+    return state.cost + state.estimate * (1 + 1e-9) + haste  # among equals, the nearer first
 
 
 @inline
@@ -76,26 +77,27 @@ def shortest_path(floor: Floor) -> float:
     if not first_state(floor, states[0]):
         return np.inf
     mask = 4095  # a small table stays in the cache
-    while mask < 16 * floor.effort.states and mask < 2 * MAX_STATES - 1:
+    while mask < 16 * query.states and mask < 2 * MAX_STATES - 1:
         mask = 2 * mask + 1
-    count, size, left = 1, 1, floor.effort.states
+    count, size, goal, left = 1, 1, -1, query.states
     heap[0].rank, heap[0].state = 0.0, 0
     while size and left:
         rank, index = heap[0].rank, heap[0].state
         size -= 1
         _drop_top(heap, size)
         state = states[index]
-        if index and rank > _rank(state):
+        if index and rank > _rank(query, state):
             continue
         if state.kind == GOAL:
-            return state.cost if _trace(floor, index) else np.inf
+            break
         left -= 1
         for k in range(expand(floor, state)):
             edge = floor.edges[k]
             cost, slot = state.cost + edge.cost, _slot(floor, edge, mask)
             if floor.slots[slot] // MAX_STATES != floor.searches:
                 if 2 * count > mask:
-                    return np.inf
+                    left = 0
+                    break
                 floor.slots[slot] = floor.searches * MAX_STATES + count
                 states[count].cost = np.inf
                 count += 1
@@ -104,8 +106,8 @@ def shortest_path(floor: Floor) -> float:
                 copy_point(reached.at, edge.at)
                 reached.heading, reached.kind, reached.piece = edge.heading, edge.kind, edge.piece
                 reached.cost, reached.estimate, reached.parent = cost, edge.estimate, index
-                _push(heap, size, _rank(reached), floor.slots[slot] % MAX_STATES)
+                _push(heap, size, _rank(query, reached), floor.slots[slot] % MAX_STATES)
                 size += 1
                 if edge.kind == GOAL:
-                    query.bound = cost
-    return np.inf
+                    query.bound, goal = cost, floor.slots[slot] % MAX_STATES
+    return states[goal].cost if goal >= 0 and _trace(floor, goal) else np.inf

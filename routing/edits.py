@@ -7,7 +7,7 @@ from hallplan.routing.estimates import ask
 from hallplan.routing.fitting import clashes_with_belts, own_clash, units_hold
 from hallplan.routing.index import enter, gather
 from hallplan.routing.jit import entry, inline, kernel
-from hallplan.routing.paths import lay, lift, passes, set_length, span, widen_window
+from hallplan.routing.paths import clear_ghosts, lay, lift, passes, set_length, span, widen_window
 from hallplan.routing.records import (
     EPS,
     MAX_CORNERS,
@@ -65,8 +65,8 @@ def begin(floor: Floor) -> None:
     """Start an edit. What the last one did stays."""
     edit = floor.edit
     edit.number += 1
-    edit.moved = edit.ripped = edit.settled = edit.saved = 0
-    edit.limit, floor.query.taboos = np.inf, 0
+    edit.moved = edit.ripped = edit.settled = edit.saved = edit.haunted = 0
+    edit.limit, edit.credit, floor.query.taboos = np.inf, 0.0, 0
     for axis in range(2):
         edit.window.lo[axis], edit.window.hi[axis] = np.inf, -np.inf
 
@@ -101,14 +101,18 @@ def rip_box(floor: Floor, box: Edges) -> None:
     for index in range(floor.leg_count if pieces else 0):
         if passes(floor, floor.legs[index], lo, hi):
             rip(floor, index)
+    clear_ghosts(floor, box)
 
 
 @kernel
 def move(floor: Floor, index: int, x: float, y: float, facing: int) -> None:
-    """Move a machine, once in an edit, and rip up its legs. Belts in its new place are the caller's affair."""
+    """Move a machine, once in an edit, and rip up its legs. Belts in its new place stay."""
     edit, machine = floor.edit, floor.machines[index]
     for k in range(machine.legs[0], machine.legs[1]):
         rip(floor, floor.machine_legs[k])
+    for k in range(machine.ends[0], machine.ends[1]):
+        port, reach = floor.nodes[k].at, floor.ends[k].lead * (edit.radius > 0) + edit.radius + 1e-3
+        clear_ghosts(floor, (port[0] - reach, port[1] - reach, port[0] + reach, port[1] + reach))
     copy_point(machine.before.at, machine.at)
     machine.edit, machine.before.facing = edit.number, machine.facing
     edit.machines[edit.moved] = index
@@ -119,12 +123,26 @@ def move(floor: Floor, index: int, x: float, y: float, facing: int) -> None:
         widen_window(floor, floor.nodes[k].at)
 
 
+@kernel
+def _end_haunting(floor: Floor) -> None:
+    if floor.edit.haunted:
+        clear_ghosts(floor, (0.0, 0.0, floor.hall[0], floor.hall[1]))
+        floor.edit.haunted = 0
+
+
+@kernel
+def lift_new_paths(floor: Floor) -> None:
+    _end_haunting(floor)
+    for k in range(floor.edit.ripped):
+        if floor.legs[floor.edit.legs[k]].count:
+            lift(floor, floor.edit.legs[k])
+
+
 @entry
 def undo(floor: Floor) -> None:
+    """Put back the machines and paths of before the edit."""
     edit = floor.edit
-    for k in range(edit.ripped):
-        if floor.legs[edit.legs[k]].count:
-            lift(floor, edit.legs[k])
+    lift_new_paths(floor)
     for k in range(edit.moved):
         machine = floor.machines[edit.machines[k]]
         copy_point(machine.at, machine.before.at)
@@ -139,7 +157,8 @@ def undo(floor: Floor) -> None:
 @inline
 def _spare(floor: Floor) -> float:
     """How far below its limit the edit would end if every waiting leg cost nothing more."""
-    return floor.edit.limit - objective(floor) + floor.penalty * (floor.edit.ripped - floor.edit.settled)
+    edit = floor.edit
+    return edit.limit + edit.credit - objective(floor) + floor.penalty * (edit.ripped - edit.settled)
 
 
 @entry
@@ -178,4 +197,5 @@ def rebuild(floor: Floor) -> bool:
     """Route the waiting legs with the compiled engine. Returns whether the edit stayed within its limit."""
     while ask_next(floor):
         settle(floor, shortest_path(floor))
+    _end_haunting(floor)
     return objective(floor) <= floor.edit.limit

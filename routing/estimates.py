@@ -22,10 +22,13 @@ def ask(floor: Floor, index: int, bound: float) -> None:
     """Set up the search for a leg whose path may cost no more than `bound`."""
     query, belt, leg = floor.query, floor.belt, floor.legs[index]
     query.leg, query.bound = index, bound
+    was_missing = leg.saved[1] == leg.saved[0]
+    query.states = max(floor.effort.states, 1500 * was_missing)
     query.ride, query.build = floor.weights[0] * leg.amount, floor.weights[1] * belt.metre
     query.ride += (
         1e-9 * floor.penalty / (floor.hall[0] + floor.hall[1])
     )  # where length is free, still be short
+    query.pull = floor.effort.haste * (query.ride + query.build)
     for arms in range(2, 5):
         query.unit[arms] = max(floor.weights[1] * belt.unit[arms], 1e-3 * query.ride)
     steps = query.unit[2], query.unit[3] - query.unit[2], query.unit[4] - query.unit[3]
@@ -64,19 +67,26 @@ def _way_left(floor: Floor, state: Record) -> tuple[float, int]:
 
 @inline
 def estimate(floor: Floor, state: Record) -> float:
-    """A lower bound on the cost from a state to the target, unless the search is in haste."""
+    """A lower bound on the cost from a state to the target."""
     if state.kind == GOAL:
         return 0.0
     query, unit = floor.query, floor.query.cheapest_unit
     metres, turns = _way_left(floor, state)
-    alone = metres * query.build + turns * unit
+    if state.kind == BRANCH:  # it first rides on, to anywhere between the ray's first and last point
+        aside = abs(query.approach[1 - (state.heading & 1)] - floor.ray.line)
+        ahead = along(query.approach, state.heading)
+        new = aside + max(floor.ray.first - ahead, ahead - floor.ray.last, 0.0)
+        new, turns = new + floor.ends[floor.legs[query.leg].target].lead, 0
+    else:
+        new = metres
+    alone = new * query.build + turns * unit
     joining = unit + floor.belt.pitch * query.build
     if floor.effort.alone:
         building = alone
     elif floor.nodes[floor.legs[query.leg].target].degree:
         building = 0.0 if state.kind == RIDE else joining
-    elif state.kind >= RIDE:
-        building = query.clear * query.build + (0.0 if state.kind == BRANCH else unit)
+    elif state.kind == RIDE:
+        building = unit + query.clear * query.build
     else:
         building = min(alone, joining + unit + query.clear * query.build)
-    return metres * (query.ride + floor.effort.haste * (query.ride + query.build)) + building
+    return metres * query.ride + building

@@ -8,9 +8,9 @@ RIDE    on a piece that is there already
 BRANCH  on such a piece, having paid for a junction at which to leave it
 GOAL    not at all: this is the target
 
-An edge is one straight run and the unit at its end. New units stand on key points: where the run crosses a line
-given by the leg's ports, or by the edge of a machine or a belt nearby. A run that would break a conveyor rule
-is no edge.
+An edge is one straight run and the unit at its end. New units stand on key points: where the run crosses a
+line given by the leg's ports, or by the edge of a machine or a belt nearby. A run that would break a conveyor
+rule is no edge.
 """
 
 import numpy as np
@@ -20,7 +20,7 @@ from hallplan.routing.index import gather_run
 from hallplan.routing.jit import inline, kernel
 from hallplan.routing.network import is_end, least_distance, throughput
 from hallplan.routing.paths import node_on
-from hallplan.routing.rays import cast
+from hallplan.routing.rays import FROM_UNIT, cast
 from hallplan.routing.records import (
     BRANCH,
     BUILD,
@@ -72,7 +72,12 @@ def _toll(floor: Floor, t: float) -> float:
 
 @kernel
 def _turn(floor: Floor, t: float, sides: int) -> None:
-    ray = floor.ray
+    ray, step = floor.ray, int(t * 1e5 + 1e12)
+    seen, mark = ray.seen[step * 0x9E3779B1 >> 16 & 63], floor.expansions * 0x10000000001 + step
+    done = seen.sides if seen.mark == mark else 0  # many things give the same line
+    seen.mark, seen.sides, sides = mark, done | sides, sides & ~done
+    if not sides:
+        return
     price, up = ray.price + _toll(floor, t), 1 - (ray.heading & 1)
     if sides & _UP:
         _add_edge(floor, t, price, up, BUILD, -1)
@@ -155,7 +160,7 @@ def _in_window(floor: Floor, t: float) -> bool:
 
 @kernel
 def _pass_unit(floor: Floor, t: float, arms_now: int, arms: int, toll: float) -> None:
-    """The ways on from a point of the network, with `ray.arms`. `arms` counts the one that the ray came by."""
+    """The ways on from a point of the network, with `ray.arms`. `arms` includes the ray's own."""
     ray, unit, most = floor.ray, floor.query.unit, floor.belt.most_arms
     for heading in range(4):
         piece = ray.arms[heading]
@@ -204,7 +209,10 @@ def _meet(floor: Floor) -> None:
 def _build(floor: Floor, state: Record) -> None:
     ray, belt, query, leg = floor.ray, floor.belt, floor.query, floor.legs[floor.query.leg]
     target, port = floor.ends[leg.target], floor.nodes[leg.target].at
-    arrival, owner = along(port, ray.heading), floor.ends[leg.source].machine if state.kind == START else -2
+    arrival, owner = (
+        along(port, ray.heading),
+        floor.ends[leg.source].machine if state.kind == START else FROM_UNIT,
+    )
     aimed = target.outward == ray.heading ^ 2 and abs(port[1 - (ray.heading & 1)] - ray.line) <= EPS
     aimed = aimed and arrival > ray.start
     cast(floor, owner, target.machine if aimed else -1)

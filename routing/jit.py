@@ -1,6 +1,6 @@
 """Compilation with numba: two kinds of function, a cache that notices changed callees, and random numbers.
 
-Compiled code allocates nothing. That spares it reference counting, which would cost more than the work itself.
+Compiled code allocates nothing. That spares it reference counting, which costs more than the work itself.
 """
 
 import hashlib
@@ -107,7 +107,7 @@ def uniform(state: np.ndarray) -> float:
     z = state[0]
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
 @inline

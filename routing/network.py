@@ -1,7 +1,7 @@
 """The nodes and pieces of the network, and the conveyor cost that they add up to."""
 
 from hallplan.routing.index import enter, leave
-from hallplan.routing.jit import inline, kernel
+from hallplan.routing.jit import below, inline, kernel
 from hallplan.routing.records import PIECE, UNUSED, Floor, Record, distance, sign_of
 
 
@@ -28,6 +28,14 @@ def throughput(floor: Floor, node: Record) -> float:
         if node.arms[heading] >= 0:
             load += floor.things[node.arms[heading]].load
     return load / 2
+
+
+@inline
+def some_piece(floor: Floor) -> int:
+    """A piece at random; now and then -1."""
+    first = floor.first_lead + floor.end_count
+    index = first + below(floor.random, floor.thing_count - first)
+    return index if index < floor.thing_count and floor.things[index].kind == PIECE else -1
 
 
 @inline
@@ -76,12 +84,6 @@ def new_node(floor: Floor, heading: int, line: float, t: float) -> int:
     for arm in range(4):
         node.arms[arm] = -1
     return index
-
-
-@inline
-def free_node(floor: Floor, index: int) -> None:
-    floor.spare_node[floor.spare_nodes] = index
-    floor.spare_nodes += 1
 
 
 @kernel
@@ -137,16 +139,20 @@ def split(floor: Floor, index: int, node: int) -> None:
     rest.load, rest.riders = piece.load, piece.riders
 
 
-@inline
-def tidy(floor: Floor, index: int, heading: int) -> None:
-    """Remove a node that holds no unit any more. `heading` is that of an arm that it has just lost or kept."""
+@kernel
+def tidy(floor: Floor, index: int) -> None:
+    """Remove a node if it holds no unit any more."""
     node = floor.nodes[index]
     if is_end(floor, index) or not (node.degree == 0 or is_in_line(node)):
         return
     if node.degree:
-        onward = floor.things[max(node.arms[heading], node.arms[heading ^ 1])].heading
+        onward = floor.things[max(node.arms[0], node.arms[1])].heading
         before, after = node.arms[onward ^ 2], node.arms[onward]
+        if floor.things[before].heading != floor.things[after].heading:  # two ghosts that point apart
+            return
         head = floor.things[after].head
         disconnect(floor, after)
         _redirect(floor, before, head)
-    free_node(floor, index)
+    node.degree = -1
+    floor.spare_node[floor.spare_nodes] = index
+    floor.spare_nodes += 1

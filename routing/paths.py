@@ -1,11 +1,15 @@
-"""Lays a leg's path into the network, and takes it out again."""
+"""Lays a leg's path into the network, and takes it out again.
+
+A ghost is a piece that has lost its last rider but stays until its edit ends. New paths ride it for free, so
+an edit rebuilds only the part of the network around it.
+"""
 
 import numpy as np
 
-from hallplan.routing.index import gather_run
+from hallplan.routing.index import gather, gather_run
 from hallplan.routing.jit import inline, kernel
 from hallplan.routing.network import connect, disconnect, new_node, split, tidy
-from hallplan.routing.records import PIECE, Floor, Record, along, distance, heading_between
+from hallplan.routing.records import EPS, PIECE, Edges, Floor, Record, along, distance, heading_between
 
 SNAP = 1e-4  # a loaded layout may be this imprecise
 
@@ -86,17 +90,44 @@ def lay(floor: Floor, index: int, points: np.ndarray) -> None:
                 split(floor, here.arms[heading], new_node(floor, heading, here.at[1 - (heading & 1)], stop))
             piece.load += leg.amount
             piece.riders += 1
-            node = piece.head
+            passed, node = node, piece.head
             length += distance(here.at, floor.nodes[node].at)
+            if here.degree == 2:
+                tidy(floor, passed)  # it may have been a ghost's loose end
         leg.corners[k] = node
     leg.count = len(points)
     floor.missing -= 1
     set_length(floor, leg, length)
 
 
+@inline
+def _remove(floor: Floor, index: int) -> None:
+    """New belt may be built wherever old belt vanishes."""
+    widen_window(floor, floor.nodes[floor.things[index].tail].at)
+    widen_window(floor, floor.nodes[floor.things[index].head].at)
+    disconnect(floor, index)
+
+
+@kernel
+def clear_ghosts(floor: Floor, box: Edges) -> None:
+    """Remove the pieces in a box that nothing rides."""
+    count = 0
+    for k in range(
+        gather(floor, box[0] + EPS, box[1] + EPS, box[2] - EPS, box[3] - EPS) * floor.edit.haunted
+    ):
+        index = floor.found[k]
+        if floor.things[index].kind == PIECE and floor.things[index].riders == 0:
+            _remove(floor, index)
+            floor.found[count] = index
+            count += 1
+    for k in range(count):
+        tidy(floor, floor.things[floor.found[k]].tail)
+        tidy(floor, floor.things[floor.found[k]].head)
+
+
 @kernel
 def lift(floor: Floor, index: int) -> None:
-    """Take a path out. The edit's window grows to hold the pieces that vanish with it."""
+    """Take a path out. In a haunted edit, the pieces that it leaves empty stay as ghosts."""
     leg = floor.legs[index]
     node, leg.length = leg.source, 0.0  # measured anew, because nodes may have slid since it was laid
     for k in range(1, leg.count):
@@ -108,11 +139,10 @@ def lift(floor: Floor, index: int) -> None:
             head = piece.head
             piece.load -= leg.amount
             piece.riders -= 1
-            if piece.riders == 0:
-                widen_window(floor, floor.nodes[node].at)
-                widen_window(floor, floor.nodes[head].at)
-                disconnect(floor, arm)
-            tidy(floor, node, heading)
+            if not floor.edit.haunted:
+                if piece.riders == 0:
+                    _remove(floor, arm)
+                tidy(floor, node)
             node = head
     leg.count = 0
     floor.missing += 1

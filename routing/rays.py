@@ -7,6 +7,8 @@ from hallplan.routing.jit import inline, kernel
 from hallplan.routing.paths import touch
 from hallplan.routing.records import AISLE, EPS, LEAD, PIECE, Floor, Record, along, far_side, near_side
 
+FROM_UNIT = -2  # in the place of a machine, where -1 is a door
+
 
 @inline
 def _stop_at(ray: Record, t: float) -> None:
@@ -46,7 +48,10 @@ def _see_lead(floor: Floor, lead: Record) -> None:
 
 @kernel
 def cast(floor: Floor, owner: int, entering: int) -> None:
-    """Find the ray's reach and the first belt that it meets. It passes the machines at whose ports it ends."""
+    """Find the ray's reach and the first belt that it meets.
+
+    `owner` is the machine whose port it leaves, or FROM_UNIT; `entering` is the one whose port it aims at.
+    """
     ray, belt = floor.ray, floor.belt
     heading, side = ray.heading, 1 - (ray.heading & 1)
     wall = 0.0 if heading & 2 else floor.hall[heading & 1]
@@ -55,7 +60,7 @@ def cast(floor: Floor, owner: int, entering: int) -> None:
     if not belt.half - EPS <= ray.line <= floor.hall[side] - belt.half + EPS:
         ray.reach = -np.inf
         return
-    back = ray.start - (belt.half if owner == -2 else 0.0) + EPS
+    back = ray.start - (belt.half if owner == FROM_UNIT else 0.0) + EPS
     room = belt.half + belt.gap - EPS
     for k in range(gather_run(floor, heading, ray.line, (back - belt.gap, ray.reach + belt.pitch), room)):
         index = floor.found[k]

@@ -1,7 +1,7 @@
 """The memory of the compiled code: one record, the floor, that holds the hall and its conveyor network.
 
-A record travels as one pointer, where a tuple of arrays would be copied at every call. Its sizes are therefore
-fixed; the pages that a small hall does not use are never touched, and cost no memory.
+A record travels as one pointer, where a tuple of arrays would be copied at every call. Its sizes are
+therefore fixed; the pages that a small hall does not use are never touched, and cost no memory.
 
 Headings count quarter turns from +x. A box is a `lo` and a `hi` corner, each indexed by axis.
 """
@@ -106,6 +106,8 @@ QUERY = record(  # the search for one leg
     clear="f8",  # the least belt that an unconnected target needs
     approach=XY,  # the end of the target's lead
     bound="f8",
+    states="i8",
+    pull="f8",  # toward the target, for each metre, in a search that is in haste
     taboos="i8",
     taboo=("f8", (8, 2)),
 )
@@ -131,6 +133,7 @@ RAY = record(  # the straight run being expanded; `t` is the coordinate along it
     price="f8",
     room="f8",  # what an edge may cost, with its estimate, within the bound
     arms=("i4", 4),
+    seen=(record(mark="i8", sides="i8"), 64),
     axes="i8",
     axis=("f8", 16),  # of waiting leads ahead
 )
@@ -138,6 +141,9 @@ EDIT = record(  # a change that can be undone
     number="i8",
     window=BOX,
     limit="f8",
+    haunted="i8",  # whether pieces that lose their last rider stay for now, so that new paths can use them
+    radius="f8",  # within which a moved port takes the ghosts with it
+    credit="f8",  # what the ghosts that no path uses may be worth
     moved="i8",
     ripped="i8",
     settled="i8",

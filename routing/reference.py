@@ -42,8 +42,8 @@ class _Successors(dict[Node, dict[Node, dict[str, float]]]):
         return edges
 
 
-class LegGraph(nx.DiGraph):  # type: ignore[type-arg]
-    """The ways open to the floor's current query. An edge weighs its straight run plus the unit at its end."""
+class LegGraph(nx.DiGraph):
+    """The ways open to the floor's current query. An edge weighs its run plus the unit at its end."""
 
     adjlist_outer_dict_factory = _Successors  # type: ignore[assignment]
 
@@ -52,7 +52,7 @@ class LegGraph(nx.DiGraph):  # type: ignore[type-arg]
         self._adj.graph = self  # type: ignore[attr-defined]
         self._floors, self._edges, self._state = floor.base, floor["edges"], np.zeros(1, STATE)
         self._state["kind"] = GOAL
-        self._left = int(floor["effort"]["states"])
+        self._left = int(floor["query"]["states"])
         self.states: dict[Node, Any] = {}
         self.source = self._add(self._state[0].item()) if _successors(self._floors, self._state) else None
         self._node.update({self.source: {}, TARGET: {}})  # type: ignore[attr-defined]
@@ -77,7 +77,7 @@ class LegGraph(nx.DiGraph):  # type: ignore[type-arg]
 
 
 def shortest_path(floor: Floor) -> float:
-    """The cost of the query's cheapest path, which is left in the floor's `points`; infinite if there is none."""
+    """The cost of the query's cheapest path, which is left in the floor's `points`; infinite without one."""
     graph = LegGraph(floor)
     if graph.source is None:
         return math.inf

@@ -113,7 +113,7 @@ class Router:
         return bool(self._objective() <= self._floor["edit"]["limit"])
 
     def _retry(self, rounds: int, stop: Stop) -> None:
-        """Rip up and reroute. While legs are missing, a dearer network is welcome: it may have room for them."""
+        """Rip up and reroute. While legs are missing, a dearer network is welcome: it may have room."""
         floor = self._floor
         set_effort(floor, Effort(retries=2))
         best, least = plan_of(floor), self._objective()

@@ -4,8 +4,9 @@ import numpy as np
 
 from hallplan.routing.edits import rip, rip_box
 from hallplan.routing.jit import below, entry, inline, kernel, uniform
+from hallplan.routing.network import some_piece
 from hallplan.routing.paths import span, widen_window
-from hallplan.routing.records import PIECE, Floor, edges_of
+from hallplan.routing.records import Floor, edges_of
 
 
 @kernel
@@ -25,7 +26,7 @@ def order_legs(floor: Floor, first: int) -> None:
 
 
 @inline
-def _rip_around(floor: Floor, x: float, y: float, radius: float) -> None:
+def rip_around(floor: Floor, x: float, y: float, radius: float) -> None:
     rip_box(floor, (x - radius, y - radius, x + radius, y + radius))
 
 
@@ -54,7 +55,7 @@ def _unblock(floor: Floor) -> None:
     if uniform(floor.random) < 0.3:
         p, q = floor.nodes[leg.source].at, floor.nodes[leg.target].at
         x, y = p[0] + uniform(floor.random) * (q[0] - p[0]), p[1] + uniform(floor.random) * (q[1] - p[1])
-        _rip_around(floor, x, y, 3 * floor.belt.pitch)
+        rip_around(floor, x, y, 3 * floor.belt.pitch)
     if uniform(floor.random) < 0.3:
         for axis in range(2):
             floor.edit.window.lo[axis], floor.edit.window.hi[axis] = 0.0, floor.hall[axis]
@@ -63,11 +64,10 @@ def _unblock(floor: Floor) -> None:
 @inline
 def _light_piece(floor: Floor) -> int:
     """A piece at random, by preference one with few riders; -1 if none turned up."""
-    first, best = floor.first_lead + floor.end_count, -1
-    for _ in range(1 + below(floor.random, 4) if floor.thing_count > first else 0):
-        index = first + below(floor.random, floor.thing_count - first)
-        piece = floor.things[index]
-        if piece.kind == PIECE and (best < 0 or piece.riders < floor.things[best].riders):
+    best = -1
+    for _ in range(1 + below(floor.random, 4)):
+        index = some_piece(floor)
+        if index >= 0 and (best < 0 or floor.things[index].riders < floor.things[best].riders):
             best = index
     return best
 
@@ -77,13 +77,14 @@ def ruin(floor: Floor) -> None:
     """Rip up a blocked leg and its blockers, the riders of a piece, the legs at a spot, or a single leg."""
     chance, piece = uniform(floor.random), _light_piece(floor)
     blocked = floor.missing > 0 and uniform(floor.random) < 0.7
+    floor.edit.haunted &= blocked or chance < 0.7
     if blocked:
         _unblock(floor)
     elif chance < 0.7 and piece >= 0:
         box = floor.things[piece]
         radius = 0.0 if chance < 0.45 else 3 * floor.belt.pitch * uniform(floor.random)
         x, y = (box.lo[0] + box.hi[0]) / 2, (box.lo[1] + box.hi[1]) / 2
-        _rip_around(floor, x, y, radius)
+        rip_around(floor, x, y, radius)
     else:
         index = below(floor.random, floor.leg_count)
         leg = floor.legs[index]

@@ -1,9 +1,11 @@
-"""Annealing with real routing. A move reroutes only the legs that it touches, and is undone if it costs too much."""
+"""Annealing with real routing: a move reroutes only the legs that it touches, and is undone if too dear."""
 
 import numpy as np
 
 from hallplan.heuristics.hybrid.estimate import docked_length, group_estimate
-from hallplan.heuristics.hybrid.moves import evade, propose
+from hallplan.heuristics.hybrid.groups import evade
+from hallplan.heuristics.hybrid.joints import close_joint, reopen_joint
+from hallplan.heuristics.hybrid.moves import propose
 from hallplan.heuristics.hybrid.overlap import group_overlap, placed
 from hallplan.heuristics.hybrid.push import try_push
 from hallplan.heuristics.hybrid.work import Work, exchange
@@ -78,7 +80,7 @@ def _is_walled_in(floor: Floor, index: int) -> bool:
 
 @inline
 def _carry_out(floor: Floor, work: Work) -> bool:
-    """Move the machines, and rip up the belts in their way. False if that walls in more legs than were missing."""
+    """Move the machines, and rip up the belts in their way. False if that walls more legs in."""
     allowed, clear_leads = floor.missing, uniform(floor.random) < 0.15
     for k in range(work.size):
         member = work.members[k]
@@ -114,6 +116,16 @@ def _machine_to_move(floor: Floor) -> tuple[int, bool]:
 
 
 @inline
+def _move_machines(floor: Floor, work: Work, allowance: float) -> bool:
+    index, urgent = _machine_to_move(floor)
+    if not (propose(floor, work, index) and _find_room(floor, work)):
+        return False
+    if not _looks_good(floor, work, allowance + urgent * 10 * work.doubt):
+        return False
+    return _crowd(floor, work) * uniform(floor.random) <= work.riders and _carry_out(floor, work)
+
+
+@inline
 def _step(floor: Floor, work: Work) -> None:
     allowance, chance = -work.temperature * np.log(1 - uniform(floor.random)), uniform(floor.random)
     if chance < work.pushes:
@@ -121,28 +133,31 @@ def _step(floor: Floor, work: Work) -> None:
         return
     begin(floor)
     floor.edit.limit = objective(floor) + allowance + 1e-12
-    hopeful = True
-    if chance < work.pushes + work.ruins * (3 if floor.missing else 1):
+    if uniform(floor.random) < work.ghosts:
+        floor.edit.haunted, floor.edit.credit = 1, -work.credit * np.log(1 - uniform(floor.random))
+        floor.edit.radius = max(0.0, uniform(floor.random) - 0.2) * work.radius
+    chance -= work.pushes
+    joint = chance < work.joints
+    if joint:
+        hopeful = close_joint(floor, work)
+    elif chance < work.joints + work.ruins * (4 if floor.missing else 1):
         ruin(floor)
+        hopeful = True
     else:
-        index, urgent = _machine_to_move(floor)
-        if not (propose(floor, work, index) and _find_room(floor, work)):
-            return
-        if not _looks_good(floor, work, allowance + urgent * 10 * work.doubt):
-            return
-        if _crowd(floor, work) * uniform(floor.random) > work.riders:
-            return
-        hopeful = _carry_out(floor, work)
-    work.routed += 1
+        hopeful = _move_machines(floor, work, allowance)
+    work.routed += hopeful
+    work.ripped += floor.edit.ripped
     if not (hopeful and rebuild(floor)):
+        if joint and hopeful:
+            reopen_joint(floor, work)
         undo(floor)
 
 
 @entry
 def anneal(floor: Floor, work: Work, best: Plan, effort: int) -> int:
     """Take steps until their effort, roughly in microseconds, is spent. Returns how many they were."""
-    steps, last = 0, floor.expansions + 8 * work.routed + effort
-    while floor.expansions + 8 * work.routed + steps < last:
+    steps, last = 0, floor.expansions + 2 * work.ripped + effort
+    while floor.expansions + 2 * work.ripped + steps < last:
         _step(floor, work)
         steps += 1
         if objective(floor) < work.least - 1e-9:

@@ -1,5 +1,6 @@
 """One thread's annealer: sets up the compiled stages, and cools them one iteration at a time."""
 
+import os
 from collections.abc import Iterable
 
 import numpy as np
@@ -18,36 +19,41 @@ from hallplan.routing.jit import random_state
 from hallplan.routing.plans import blank_plan, place, plan_of
 from hallplan.routing.transfer import Plan, queue_missing, restore
 
-import os
-
 P = dict(
     st0=0.8,
     st1=0.02,
     p0=0.1,
     p1=0.5,
-    doubt=0.2,
-    pushes=0.12,
-    ruins=0.008,
-    riders=6,
-    greed=0.5,
-    states=300,
-    sight=4,
-    margin=2.5,
-    haste=0.2,
-    reach=2.0,
-    retries=0,
-    sharex=1.0,
-    front=0.3,
-    t1=0.015,
-    hot=0.3,
-    sk=0.25,
-    ch=0.75,
-    tau=0.004,
-    explore=0.4,
-    re0=0.25,
-    re1=0.05,
+    doubt=0.6,
+    pushes=0.07,
+    ruins=0.04,
+    riders=5,
+    greed=0.6,
+    states=600,
+    sight=3,
+    margin=2,
+    haste=0.1,
+    reach=3,
+    retries=1,
+    sharex=1.3,
+    front=0.5,
+    t1=0.08,
+    hot=0.38,
+    hh=0.5,
+    sk=0.4,
+    ch=0.85,
+    tau=0.0004,
+    explore=0.35,
+    re0=0.4,
+    re1=0.25,
     window=0.1,
     lp=1,
+    joints=0.1,
+    ghosts=0.7,
+    credit=0.12,
+    radius=8,
+    snaps=0.85,
+    attaches=0.3,
 )
 P.update(eval("dict(%s)" % os.environ.get("HP", "")))
 
@@ -66,6 +72,9 @@ class Annealer:
             "sharex"
         ]
         self.pitch = float(floor["belt"]["pitch"])
+        belt = instance.conveyor
+        assert belt
+        self._bend = 2.5 * (belt.turn_cost + self.pitch * belt.cost_per_metre)
         self._widest = widest_channel(floor)
 
     @property
@@ -85,6 +94,7 @@ class Annealer:
         floor, work = self._floor, self._work
         padding = claim(floor, work, min(channel, self._widest), P["front"])
         place(floor, self._scatter())
+        work["snaps"] = work["attaches"] = 0
         work["temperature"], work["pressure"], work["reach"] = 0.0, self._leg * P["p1"], self.pitch
         for done in stage:
             work["temperature"] = self._leg * P["st0"] * (P["st1"] / P["st0"]) ** done
@@ -136,17 +146,18 @@ class Annealer:
                 haste=P["haste"],
             ),
         )
-        work["least"], work["reach"], work["doubt"] = (
-            np.inf,
-            P["reach"] * self.pitch / 2,
-            P["doubt"] * self._leg,
-        )
-        for key in ("pushes", "ruins", "riders", "greed"):
+        handling = floor["weights"][0] * floor["handling"] * self._leg
+        building = floor["weights"][1] * self._bend
+        degree = P["hh"] * handling + building
+        work["least"], work["reach"] = np.inf, P["reach"] * self.pitch / 2
+        work["doubt"] = P["doubt"] * (0.25 * handling + building)
+        for key in ("pushes", "ruins", "riders", "greed", "joints", "snaps", "attaches", "ghosts", "radius"):
             work[key] = P[key]
+        work["credit"] = P["credit"] * degree
         cold, passed = min(P["t1"], hot / 3), list[Candidate]()
         for done in stage:
             quench = min(1.0, 20 * (1.001 - done))
-            work["temperature"] = self._leg * hot * (cold / hot) ** done * quench
+            work["temperature"] = degree * hot * (cold / hot) ** done * quench
             anneal(floor, work, self._best, EFFORT)
             costs = float(floor["handling"]), float(floor["conveyor"])
             if not floor["missing"] and not any(covers(other.costs, costs) for other in passed):

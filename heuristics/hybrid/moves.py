@@ -1,11 +1,14 @@
-"""Proposes new poses for a machine or a group: nudge, turn, mirror, swap, line up, dock."""
+"""Proposes new poses for a machine or a group: nudge, turn, mirror, swap, line up, dock, attach."""
 
 import numpy as np
 
-from hallplan.heuristics.hybrid.estimate import Spot, onward, port_of, seen_from, shortest_dock
-from hallplan.heuristics.hybrid.work import MAX_GROUP, Work, disband, join
+from hallplan.heuristics.hybrid.estimate import Spot, onward, port_of, shortest_dock
+from hallplan.heuristics.hybrid.groups import carry, centre_of, grow, keep_inside, middle_of, mirror, partner
+from hallplan.heuristics.hybrid.work import Work, disband, join
+from hallplan.routing.index import gather
 from hallplan.routing.jit import below, inline, kernel, uniform
-from hallplan.routing.records import EPS, Floor, Record, distance, sign_of
+from hallplan.routing.network import some_piece
+from hallplan.routing.records import EPS, PIECE, Floor, Record, distance
 
 
 @inline
@@ -18,66 +21,6 @@ def step_size(floor: Floor, scale: float) -> float:
 def _some_leg(floor: Floor, index: int) -> int:
     legs = floor.machines[index].legs
     return floor.machine_legs[legs[0] + below(floor.random, legs[1] - legs[0])] if legs[1] > legs[0] else -1
-
-
-@inline
-def _partner(floor: Floor, leg: Record, index: int) -> int:
-    return floor.ends[leg.source].machine + floor.ends[leg.target].machine - index
-
-
-@kernel
-def _grow(floor: Floor, work: Work, spared: int) -> None:
-    """Add machines that hang on the group by short legs, except `spared`."""
-    slack, limit = (
-        floor.belt.pitch * 4 * uniform(floor.random) ** 2,
-        2 + below(floor.random, MAX_GROUP // 2 - 3),
-    )
-    done = 0
-    while done < work.size:
-        index = work.members[done].machine
-        done += 1
-        for k in range(floor.machines[index].legs[0], floor.machines[index].legs[1]):
-            leg = floor.legs[floor.machine_legs[k]]
-            other = _partner(floor, leg, index)
-            if other < 0 or other == spared or work.grouped[other] or floor.machines[other].fixed:
-                continue
-            ahead, aside = seen_from(port_of(floor, leg.source), port_of(floor, leg.target))
-            near = abs(ahead) + abs(aside) < floor.ends[leg.source].lead + floor.ends[leg.target].lead + slack
-            if near and work.size < limit and uniform(floor.random) < 0.85:
-                join(floor, work, other)
-
-
-@kernel
-def _carry(work: Work, first: int, old: Spot, new: Spot) -> None:
-    """Move the members from `first` on as one rigid body, so that the spot `old` comes to `new`."""
-    turns = (new.heading - old.heading) & 3
-    for k in range(first, work.size):
-        member = work.members[k]
-        dx, dy = member.at[0] - old.x, member.at[1] - old.y
-        dx, dy = (-dy, dx) if turns & 1 else (dx, dy)
-        member.at[0], member.at[1] = new.x + sign_of(turns) * dx, new.y + sign_of(turns) * dy
-        member.facing = (member.facing + turns) & 3
-
-
-@inline
-def _centre(machine: Record) -> Spot:
-    return Spot(machine.at[0], machine.at[1], machine.facing)
-
-
-@inline
-def _middle(work: Work) -> Spot:
-    first, last = work.members[0].at, work.members[work.size - 1].at
-    return Spot(np.rint(10 * (first[0] + last[0])) / 20, np.rint(10 * (first[1] + last[1])) / 20, 0)
-
-
-@inline
-def _mirror(floor: Floor, work: Work) -> None:
-    """Machines cannot be mirrored themselves; those that face along the axis turn about."""
-    middle, axis = _middle(work), below(floor.random, 2)
-    for k in range(work.size):
-        member = work.members[k]
-        member.at[axis] = 2 * (middle.y if axis else middle.x) - member.at[axis]
-        member.facing ^= 2 * (member.facing & 1 != axis)
 
 
 @inline
@@ -113,15 +56,15 @@ def _along_leg(floor: Floor, work: Work, leg: Record, grouped: bool) -> None:
     own = leg.source if floor.ends[leg.source].machine == index else leg.target
     old, other, chance = port_of(floor, own), leg.source + leg.target - own, uniform(floor.random)
     if grouped:
-        _grow(floor, work, _partner(floor, leg, index))
+        grow(floor, work, partner(floor, leg, index))
     tip, goal = onward(old, floor.ends[own].lead), onward(port_of(floor, other), floor.ends[other].lead)
     if chance < 0.6:
-        _carry(work, 0, old, _dock(floor, work, leg, own))
+        carry(work, 0, old, _dock(floor, work, leg, own))
     elif chance < 0.85:
         new = Spot(goal.x, tip.y, tip.heading) if below(floor.random, 2) else Spot(tip.x, goal.y, tip.heading)
-        _carry(work, 0, tip, new)
+        carry(work, 0, tip, new)
     else:
-        _carry(work, 0, tip, Spot(tip.x, tip.y, tip.heading + 1 + below(floor.random, 3)))
+        carry(work, 0, tip, Spot(tip.x, tip.y, tip.heading + 1 + below(floor.random, 3)))
 
 
 @inline
@@ -136,46 +79,77 @@ def _swap(floor: Floor, work: Work, grouped: bool) -> None:
     if work.grouped[other]:
         return
     if grouped:
-        _grow(floor, work, other)
-    here, there, first = _centre(machine), _centre(floor.machines[other]), work.size
+        grow(floor, work, other)
+    here, there, first = centre_of(machine), centre_of(floor.machines[other]), work.size
     twist = uniform(floor.random) < 0.3
-    _carry(work, 0, here, Spot(there.x, there.y, below(floor.random, 4) if twist else there.heading))
+    carry(work, 0, here, Spot(there.x, there.y, below(floor.random, 4) if twist else there.heading))
     join(floor, work, other)
-    _carry(work, first, there, Spot(here.x, here.y, below(floor.random, 4) if twist else here.heading))
+    carry(work, first, there, Spot(here.x, here.y, below(floor.random, 4) if twist else here.heading))
 
 
 @inline
 def _alone(floor: Floor, work: Work) -> None:
     """Nudge, turn or mirror the group, or set it down anywhere."""
-    chance, middle = uniform(floor.random), _middle(work)
+    chance, middle = uniform(floor.random), middle_of(work)
     if chance < 0.15 and work.size > 1:
-        _mirror(floor, work)
+        mirror(floor, work)
     elif chance < 0.35:
-        _carry(work, 0, middle, Spot(middle.x, middle.y, 1 + below(floor.random, 3)))
+        carry(work, 0, middle, Spot(middle.x, middle.y, 1 + below(floor.random, 3)))
     elif chance < 0.4:
         x, y = np.rint(uniform(floor.random) * floor.hall[0]), np.rint(uniform(floor.random) * floor.hall[1])
-        _carry(work, 0, middle, Spot(x, y, below(floor.random, 4)))
+        carry(work, 0, middle, Spot(x, y, below(floor.random, 4)))
     else:
         spot = middle
         for _ in range(1 + below(floor.random, 2)):
             spot = onward(Spot(spot.x, spot.y, below(floor.random, 4)), step_size(floor, work.reach))
-        _carry(work, 0, middle, Spot(spot.x, spot.y, 0))
+        carry(work, 0, middle, Spot(spot.x, spot.y, 0))
 
 
-@kernel
-def keep_inside(floor: Floor, work: Work) -> bool:
-    """Slide the members back into hall and regions, together as far as that goes. False if a facing is barred."""
-    for together in (True, False):
-        for k in range(work.size):
-            member = work.members[k]
-            if not floor.machines[member.machine].shapes[member.facing].allowed:
-                return False
-            box = work.centres[member.machine, member.facing]
-            for axis in range(2):
-                shift = min(max(member.at[axis], box.lo[axis]), box.hi[axis]) - member.at[axis]
-                for j in range(0 if together else k, (work.size if together else k + 1) if shift else 0):
-                    work.members[j].at[axis] += shift
-    return True
+@inline
+def _some_tip(floor: Floor, work: Work) -> Spot:
+    """The end of one of the first member's leads, or its centre if it has none."""
+    member = work.members[0]
+    ends = floor.machines[member.machine].ends
+    if ends[0] == ends[1]:
+        return centre_of(member)
+    end = floor.ends[ends[0] + below(floor.random, ends[1] - ends[0])]
+    x, y = member.at[0] + end.offsets[member.facing, 0], member.at[1] + end.offsets[member.facing, 1]
+    return onward(Spot(x, y, (end.upright + member.facing) & 3), end.lead)
+
+
+@inline
+def _attach(floor: Floor, work: Work) -> None:
+    """Set the group down with a lead on some belt, by preference a near one: at a unit, or beside it."""
+    tip, nearest, goal = _some_tip(floor, work), np.inf, Spot(0.0, 0.0, 0)
+    for _ in range(1 + below(floor.random, 1 + floor.machine_count // 2)):
+        index = some_piece(floor)
+        piece = floor.things[max(index, 0)]
+        node = floor.nodes[piece.head].at
+        if index >= 0 and abs(node[0] - tip.x) + abs(node[1] - tip.y) < nearest:
+            nearest, goal = (
+                abs(node[0] - tip.x) + abs(node[1] - tip.y),
+                Spot(node[0], node[1], piece.heading ^ 2),
+            )
+    goal = onward(goal, _extra(floor, work))
+    if nearest < np.inf:
+        carry(work, 0, tip, Spot(goal.x, goal.y, below(floor.random, 4)))
+
+
+@inline
+def _snap(floor: Floor, work: Work) -> None:
+    """Shift the group so that a lead lines up with a unit nearby, or ends on the belt that it faces."""
+    tip, reach = _some_tip(floor, work), 2 * floor.belt.pitch
+    count = gather(floor, tip.x - reach, tip.y - reach, tip.x + reach, tip.y + reach)
+    piece = floor.things[floor.found[below(floor.random, count)]]
+    if count and piece.kind == PIECE:
+        node = floor.nodes[piece.tail if below(floor.random, 2) else piece.head].at
+        x = node[0] if abs(node[0] - tip.x) < reach and (tip.heading & 1 or below(floor.random, 2)) else tip.x
+        y = (
+            node[1]
+            if abs(node[1] - tip.y) < reach and (~tip.heading & 1 or below(floor.random, 2))
+            else tip.y
+        )
+        carry(work, 0, tip, Spot(x, y, tip.heading))
 
 
 @kernel
@@ -186,25 +160,18 @@ def propose(floor: Floor, work: Work, index: int) -> bool:
         return False
     join(floor, work, index)
     chance, leg, grouped = uniform(floor.random), _some_leg(floor, index), uniform(floor.random) < 0.4
-    if chance < 0.45 and leg >= 0:
+    if chance < 0.45 and leg >= 0 and uniform(floor.random) >= work.attaches:
         _along_leg(floor, work, floor.legs[leg], grouped)
-    elif chance < 0.6:
+        return keep_inside(floor, work)
+    if grouped and not 0.45 <= chance < 0.6:
+        grow(floor, work, -1)
+    if chance < 0.45 and work.attaches > 0:
+        _attach(floor, work)
+        return keep_inside(floor, work)
+    if 0.45 <= chance < 0.6:
         _swap(floor, work, grouped)
-    else:
-        if grouped:
-            _grow(floor, work, -1)
+    elif uniform(floor.random) >= work.snaps / 2:
         _alone(floor, work)
-    return keep_inside(floor, work)
-
-
-@kernel
-def evade(floor: Floor, work: Work, shove: bool) -> bool:
-    """Undo the deepest overlap of a move that is being tried: slide the group out, or shove the intruder."""
-    first, sign = 0, 1.0
-    if shove and work.intruder < floor.machine_count and work.size < MAX_GROUP:
-        first, sign = work.size, -1.0
-        join(floor, work, work.intruder)
-    for k in range(first, work.size):
-        for axis in range(2):
-            work.members[k].at[axis] += sign * work.way_out[axis]
+    if uniform(floor.random) < work.snaps:
+        _snap(floor, work)
     return keep_inside(floor, work)

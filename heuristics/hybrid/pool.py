@@ -41,7 +41,7 @@ class Pool:
 
     def leaders(self, share: float) -> list[Candidate]:
         """The best of each family under a weighting, the best first."""
-        weights, best = self.weights(share), {}
+        weights, best = self.weights(share), dict[int, Candidate]()
         for member in sorted(self.members, key=lambda member: weights.of(member.costs)):
             best.setdefault(member.family, member)
         return list(best.values())

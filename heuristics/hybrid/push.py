@@ -11,7 +11,7 @@ from hallplan.routing.edits import fit_machine
 from hallplan.routing.fitting import least_length
 from hallplan.routing.index import gather_run
 from hallplan.routing.jit import below, inline, kernel, uniform
-from hallplan.routing.network import fit_piece, is_end
+from hallplan.routing.network import fit_piece, is_end, some_piece
 from hallplan.routing.records import (
     AISLE,
     EPS,
@@ -183,40 +183,56 @@ def _slide_node(floor: Floor, index: int, heading: int, metres: float) -> None:
             fit_piece(floor, node.arms[arm])
 
 
-@inline
-def _slide(floor: Floor, push: Record, cut: float) -> None:
+@kernel
+def slide(floor: Floor, push: Record, cut: float, heading: int) -> None:
+    """Carry out a push that is cut short by so much, or undo it with the opposite heading."""
     for slot in range(push.count):
         mover, metres = push.nodes[slot], push.shift[slot] - cut
         if metres > 0 and mover >= 0:
-            _slide_node(floor, mover, push.heading, metres)
+            _slide_node(floor, mover, heading, metres)
         elif metres > 0:
             machine = floor.machines[-1 - mover]
-            machine.at[push.heading & 1] += sign_of(push.heading) * metres
+            machine.at[heading & 1] += sign_of(heading) * metres
             for end in range(machine.ends[0], machine.ends[1]):
-                _slide_node(floor, end, push.heading, metres)
+                _slide_node(floor, end, heading, metres)
             fit_machine(floor, -1 - mover)
 
 
-@kernel
-def try_push(floor: Floor, work: Work, allowance: float) -> None:
-    """Push something at random: as far as pays best, or else all the way if that costs under `allowance`."""
-    push, first = work.push, floor.first_lead + floor.end_count
-    push.heading, push.drag = below(floor.random, 4), max(0.0, 1.5 * uniform(floor.random) - 0.55)
+@inline
+def aim_push(push: Record, heading: int, drag: float) -> None:
+    push.heading, push.drag = heading, drag
     push.count, push.waiting, push.excess = 0, 0, 0.0
-    piece = floor.things[first + below(floor.random, floor.thing_count - first)]
-    seed = _mover(floor, piece.tail) if piece.kind == PIECE and below(floor.random, 2) else _BUILDING
-    full = step_size(floor, floor.belt.pitch)
-    _need(push, -1 - below(floor.random, floor.machine_count) if seed == _BUILDING else seed, full)
-    while push.waiting and push.excess < full - 1e-4:
+
+
+@inline
+def push_node(floor: Floor, push: Record, node: int, shift: float) -> None:
+    _need(push, _mover(floor, node), shift)
+
+
+@kernel
+def spread_push(floor: Floor, push: Record, most_excess: float) -> bool:
+    """Find all that must give way. False if the push would have to be cut short by more than that."""
+    while push.waiting and push.excess <= most_excess:
         push.waiting -= 1
         slot = push.stack[push.waiting]
         mover, shift = push.nodes[slot], push.shift[slot]
-        push.force[slot] = (
-            _push_node(floor, push, mover, shift)
-            if mover >= 0
-            else _push_machine(floor, push, -1 - mover, shift)
-        )
-    if push.excess >= full - 1e-4:
+        if mover >= 0:
+            push.force[slot] = _push_node(floor, push, mover, shift)
+        else:
+            push.force[slot] = _push_machine(floor, push, -1 - mover, shift)
+    return push.excess <= most_excess
+
+
+@inline
+def try_push(floor: Floor, work: Work, allowance: float) -> None:
+    """Push something at random: as far as pays best, or else all the way if that costs under `allowance`."""
+    push, full, piece = work.push, step_size(floor, floor.belt.pitch), some_piece(floor)
+    aim_push(push, below(floor.random, 4), max(0.0, 1.5 * uniform(floor.random) - 0.55))
+    if piece >= 0 and below(floor.random, 2):
+        push_node(floor, push, floor.things[piece].tail, full)
+    else:
+        _need(push, -1 - below(floor.random, floor.machine_count), full)
+    if not spread_push(floor, push, full - 1e-4):
         return
     cut, least = push.excess, _cost(push, push.excess)
     if least > allowance or uniform(floor.random) < work.greed:
@@ -226,4 +242,4 @@ def try_push(floor: Floor, work: Work, allowance: float) -> None:
                 if cost < least - 1e-13:
                     cut, least = push.shift[slot], cost
     if least <= allowance:
-        _slide(floor, push, cut)
+        slide(floor, push, cut, push.heading)

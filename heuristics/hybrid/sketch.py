@@ -3,7 +3,8 @@
 import numpy as np
 
 from hallplan.heuristics.hybrid.estimate import group_estimate
-from hallplan.heuristics.hybrid.moves import evade, propose
+from hallplan.heuristics.hybrid.groups import evade
+from hallplan.heuristics.hybrid.moves import propose
 from hallplan.heuristics.hybrid.overlap import group_overlap
 from hallplan.heuristics.hybrid.work import Work, disband, exchange, join
 from hallplan.routing.edits import fit_keep_out
@@ -18,9 +19,8 @@ def _try(floor: Floor, work: Work, padding: float) -> None:
     exchange(floor, work)
     cost = group_estimate(floor, work)
     exchange(floor, work)
-    if cost > limit + work.pressure * work.size * floor.belt.half:  # few moves lose more overlap than that
-        if uniform(floor.random) < 0.9:
-            return
+    if cost > limit + work.pressure * work.size * floor.belt.half and uniform(floor.random) < 0.9:
+        return  # few moves lose more overlap than that, and measuring it is the dear part
     limit += work.pressure * group_overlap(floor, work, padding)
     for attempt in range(3):
         if cost > limit:
@@ -40,7 +40,7 @@ def _try(floor: Floor, work: Work, padding: float) -> None:
 
 @entry
 def sketch(floor: Floor, work: Work, steps: int, padding: float) -> float:
-    """Anneal a floor without belts, and return the overlap that is left. Restore a plan before routing on it."""
+    """Anneal a floor without belts, and return the overlap left. Restore a plan before routing on it."""
     for index in range(floor.first_lead, floor.thing_count):
         leave(floor, index)
     floor.thing_count = floor.first_lead

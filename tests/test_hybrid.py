@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+import hallplan
+from hallplan.heuristics.hybrid.pool import Candidate, Pool
+from hallplan.model import Layout
+from hallplan.model.front import Weights
+
+
+@pytest.fixture(scope="module")
+def warehouse():
+    return hallplan.solve(hallplan.read("warehouse12"), iterations=60, seed=1, workers=2)
+
+
+def test_a_line_of_machines_ends_as_one_straight_belt():
+    result = hallplan.solve(hallplan.read("line6"), iterations=30, seed=1, workers=2)
+    assert [layout.costs for layout in result.front] == [pytest.approx((190, 7600))]
+
+
+def test_the_same_seed_gives_the_same_front(warehouse):
+    again = hallplan.solve(warehouse.instance, iterations=60, seed=1, workers=2)
+    assert again.front == warehouse.front
+
+
+def test_the_front_is_spread_where_the_costs_conflict():
+    front = hallplan.solve(hallplan.read("jobshop8"), iterations=150, seed=1, workers=2).front
+    assert len(front) >= 4
+    assert front[0].handling_cost < 0.9 * front[-1].handling_cost
+    assert front[-1].conveyor_cost < 0.9 * front[0].conveyor_cost
+
+
+def test_a_start_is_never_lost(warehouse):
+    start = warehouse.best
+    front = hallplan.solve(warehouse.instance, iterations=3, seed=2, start=start).front
+    assert any(a.costs[0] <= start.costs[0] and a.costs[1] <= start.costs[1] for a in front)
+
+
+def test_refine_recovers_a_shaken_layout(warehouse):
+    random, best = np.random.default_rng(1), warehouse.best
+    shaken = [
+        p.replace(x=p.x + random.uniform(-1.5, 1.5), y=p.y + random.uniform(-1.5, 1.5)) for p in best.machines
+    ]
+    result = hallplan.refine(warehouse.instance, Layout(machines=shaken), iterations=80, seed=1, workers=2)
+    assert Weights.relative(best.costs).of(result.best.costs) < 1.1
+
+
+def test_route_leaves_the_machines_where_they_are(warehouse):
+    result = hallplan.route(warehouse.instance, Layout(machines=warehouse.best.machines))
+    assert result.best.machines == warehouse.best.machines
+    assert Weights.relative(warehouse.best.costs).of(result.best.costs) < 1.15
+
+
+def test_obstacles_aisles_and_fixed_machines_are_kept():
+    instance = hallplan.read("brownfield24")
+    result = hallplan.solve(instance, iterations=60, seed=1, workers=2)
+    assert hallplan.check(instance, result.best).valid
+
+
+def test_a_hall_without_flows_only_needs_its_machines_placed(scanner_hall):
+    result = hallplan.solve(scanner_hall.replace(materials=()), iterations=2)
+    assert result.best.costs == (0, 0)
+
+
+def test_a_hall_that_cannot_be_routed_names_the_leg(scanner_hall):
+    wall = {"id": "wall", "x": 14, "y": 7, "length": 1, "width": 14}
+    result = hallplan.solve(scanner_hall.replace(obstacles=[wall]), iterations=10, workers=2)
+    assert result.best is None and result.nearest_miss
+    assert any("is blocked by" in note and "obstacle wall" in note for note in result.notes)
+
+
+def test_the_pool_keeps_a_front_for_each_family():
+    pool = Pool((1, 1))
+    pool.add(
+        Candidate(None, costs, family=f) for costs, f in [((1, 4), 1), ((2, 5), 1), ((2, 5), 2), ((3, 1), 2)]
+    )
+    assert [member.costs for member in pool.leaders(0.99)] == [(1, 4), (2, 5)]
+    assert {member.costs for member in pool.spread(5)} == {(1, 4), (3, 1)}
