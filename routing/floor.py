@@ -58,6 +58,11 @@ def rough_costs(instance: Instance) -> Costs:
     return handling, len(instance.legs) * (metres * belt.cost_per_metre + belt.turn_cost) / 2
 
 
+def costs_of(floor: Floor) -> Costs:
+    """A leg without a path counts with its Manhattan distance."""
+    return float(floor["handling"]), float(floor["conveyor"])
+
+
 def set_weights(floor: Floor, weights: Weights) -> None:
     """Set the objective. A missing leg costs more than a way across the hall would."""
     belt, amounts = floor["belt"], floor["legs"]["amount"][: floor["leg_count"]]

@@ -3,6 +3,7 @@
 Compiled code allocates nothing. That spares it reference counting, which costs more than the work itself.
 """
 
+import gc
 import hashlib
 import sys
 from collections.abc import Callable
@@ -70,7 +71,13 @@ class _Entry:
         self.dispatcher = njit(cache=True, **_OPTIONS)(twin)
 
     def __call__(self, *arguments: Any) -> Any:
-        return self.dispatcher(*arguments)
+        if self.dispatcher.signatures or not gc.isenabled():
+            return self.dispatcher(*arguments)
+        gc.disable()  # the compiler makes millions of objects, and collecting them gains nothing
+        try:
+            return self.dispatcher(*arguments)
+        finally:
+            gc.enable()
 
 
 def entry(function: F) -> F:

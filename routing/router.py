@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hallplan.model import InputError, Instance, Layout, Leg
-from hallplan.model.front import Costs, Weights
+from hallplan.model.front import Weights
 from hallplan.model.geometry import Point
 from hallplan.routing import edits, reference
 from hallplan.routing.blockers import Blocked, explain
-from hallplan.routing.floor import Effort, new_floor, rough_costs, set_effort, set_weights
+from hallplan.routing.floor import Effort, costs_of, new_floor, rough_costs, set_effort, set_weights
 from hallplan.routing.plans import layout_from, place, plan_from, plan_of
 from hallplan.routing.ruin import ruin
 from hallplan.routing.transfer import queue_missing, restore
@@ -54,7 +54,7 @@ class Router:
         set_weights(self._floor, weights or self._rough)
         place(self._floor, poses)
         self._fill(QUICK._replace(alone=True, plain=True, retries=0) if plain else QUICK, None)
-        return *self._costs(), int(self._floor["missing"])
+        return *costs_of(self._floor), int(self._floor["missing"])
 
     def layout(self) -> Layout:
         """What was routed last."""
@@ -74,7 +74,7 @@ class Router:
         restore(self._floor, plan_from(self._instance, layout))
         self._fill(QUICK, stop)
         if weights is None:
-            set_weights(self._floor, Weights.relative(self._costs()))
+            set_weights(self._floor, Weights.relative(costs_of(self._floor)))
         if effort and self._floor["missing"]:
             self._fill(THOROUGH, stop)
         legs = len(self._instance.legs)
@@ -93,12 +93,9 @@ class Router:
         self._retry(2 * len(self._instance.legs), stop)
         return self.layout()
 
-    def _costs(self) -> Costs:
-        return float(self._floor["handling"]), float(self._floor["conveyor"])
-
     def _objective(self) -> float:
         floor = self._floor
-        return float(floor["weights"] @ self._costs() + floor["penalty"] * floor["missing"])
+        return float(floor["weights"] @ costs_of(self._floor) + floor["penalty"] * floor["missing"])
 
     def _fill(self, effort: Effort, stop: Stop) -> None:
         set_effort(self._floor, effort)

@@ -1,6 +1,5 @@
 """One thread's annealer: sets up the compiled stages, and cools them one iteration at a time."""
 
-import os
 from collections.abc import Iterable
 
 import numpy as np
@@ -14,68 +13,39 @@ from hallplan.heuristics.hybrid.work import WORK
 from hallplan.model import Instance
 from hallplan.model.front import Weights, covers
 from hallplan.routing.edits import rebuild
-from hallplan.routing.floor import Effort, new_floor, set_effort, set_weights
+from hallplan.routing.floor import Effort, costs_of, new_floor, set_effort, set_weights
 from hallplan.routing.jit import random_state
 from hallplan.routing.plans import blank_plan, place, plan_of
 from hallplan.routing.transfer import Plan, queue_missing, restore
 
-P = dict(
-    st0=0.8,
-    st1=0.02,
-    p0=0.1,
-    p1=0.5,
-    doubt=0.6,
-    pushes=0.07,
-    ruins=0.04,
-    riders=5,
-    greed=0.6,
-    states=600,
-    sight=3,
-    margin=2,
-    haste=0.1,
-    reach=3,
-    retries=1,
-    sharex=1.3,
-    front=0.5,
-    t1=0.08,
-    hot=0.38,
-    hh=0.5,
-    sk=0.4,
-    ch=0.85,
-    tau=0.0004,
-    explore=0.35,
-    re0=0.4,
-    re1=0.25,
-    window=0.1,
-    lp=1,
-    joints=0.1,
-    ghosts=0.7,
-    credit=0.12,
-    radius=8,
-    snaps=0.85,
-    attaches=0.3,
-)
-P.update(eval("dict(%s)" % os.environ.get("HP", "")))
+# From the start of a sketch to its end, in the cost of an average leg.
+_TEMPERATURE, _PRESSURE = (0.8, 0.02), (0.1, 0.5)
+_COLD = 0.06
+_FIRST_PASS = Effort(states=3_000, retries=2, haste=0.1)
+_MOVE = Effort(sight=3, margin=2.7, states=600, retries=1, haste=0.1)
+_MIX = {"pushes": 0.07, "joints": 0.1, "ruins": 0.025, "ghosts": 0.65, "greed": 0.6, "riders": 5}
+
+
+def _between(ends: tuple[float, float], done: float) -> float:
+    return float(ends[0] * (ends[1] / ends[0]) ** done)
 
 
 class Annealer:
-    """Temperatures and prices are given in the cost of an average leg."""
-
     def __init__(self, instance: Instance) -> None:
+        assert instance.conveyor
         self._floor = floor = new_floor(instance)
         self._work = work = np.zeros(1, WORK)[0]
         self._best = blank_plan(floor)
         self._machines = floor["machines"][: floor["machine_count"]]
         legs, sharers = floor["legs"][: floor["leg_count"]], floor["ends"]["legs"]
         self._leg = 1 / max(1, len(legs))
-        work["shares"][: len(legs)] = ((1 / sharers[legs["source"]] + 1 / sharers[legs["target"]]) / 2) ** P[
-            "sharex"
-        ]
         self.pitch = float(floor["belt"]["pitch"])
-        belt = instance.conveyor
-        assert belt
-        self._bend = 2.5 * (belt.turn_cost + self.pitch * belt.cost_per_metre)
+        self._bend = instance.conveyor.turn_cost + self.pitch * instance.conveyor.cost_per_metre
         self._widest = widest_channel(floor)
+        work["shares"][: len(legs)] = (0.5 / sharers[legs["source"]] + 0.5 / sharers[legs["target"]]) ** 1.3
+        work["radius"] = 4 * self.pitch
+        for name, value in _MIX.items():
+            work[name] = value
 
     @property
     def evaluations(self) -> int:
@@ -90,18 +60,21 @@ class Annealer:
         return self._random
 
     def sketch(self, channel: float, stage: Iterable[float]) -> np.ndarray:
-        """Poses from annealing on the estimate, about `channel` apart. They may still overlap."""
+        """Poses from annealing on the estimate, about `channel` apart. In a tight hall they may overlap."""
         floor, work = self._floor, self._work
-        padding = claim(floor, work, min(channel, self._widest), P["front"])
+        padding = claim(floor, work, min(channel, self._widest), self._random.uniform(0.1, 0.5) * self.pitch)
         place(floor, self._scatter())
-        work["snaps"] = work["attaches"] = 0
-        work["temperature"], work["pressure"], work["reach"] = 0.0, self._leg * P["p1"], self.pitch
+        work["snaps"] = work["attaches"] = 0  # there are no belts yet
+        self._cool_sketch(1.0)
         for done in stage:
-            work["temperature"] = self._leg * P["st0"] * (P["st1"] / P["st0"]) ** done
-            work["pressure"] = self._leg * P["p0"] * (P["p1"] / P["p0"]) ** done
-            work["reach"] = self.pitch * 3 * 0.15**done
+            self._cool_sketch(done)
             sketch(floor, work, EFFORT, padding)
         return self._untangle(padding)
+
+    def _cool_sketch(self, done: float) -> None:
+        self._work["temperature"] = self._leg * _between(_TEMPERATURE, done)
+        self._work["pressure"] = self._leg * _between(_PRESSURE, done)
+        self._work["reach"] = self.pitch * _between((3, 0.45), done)
 
     def _untangle(self, padding: float) -> np.ndarray:
         """Raise the price of overlap until no zones overlap; at last give up the room for belts."""
@@ -124,52 +97,43 @@ class Annealer:
     def complete(self, plan: Plan) -> Candidate:
         """One pass over the legs that have no path."""
         restore(self._floor, plan)
-        set_effort(self._floor, Effort(states=3_000, retries=2, haste=P["haste"]))
+        set_effort(self._floor, _FIRST_PASS)
         queue_missing(self._floor)
         rebuild(self._floor)
         return self._candidate()
 
-    def anneal(
-        self, plan: Plan, hot: float, stage: Iterable[float], until_valid: bool = False
-    ) -> list[Candidate]:
-        """Cool down from `hot` with real routing. Returns the best, and then the front of those on the way."""
+    def anneal(self, plan: Plan, hot: float, stage: Iterable[float], quick: bool = False) -> list[Candidate]:
+        """Cool down from `hot` with real routing, or if `quick`, just until no leg is missing.
+
+        Returns the best candidate, and then the front of those on the way.
+        """
         floor, work = self._floor, self._work
-        claim(floor, work, None)
-        restore(floor, plan)
-        set_effort(
-            floor,
-            Effort(
-                sight=P["sight"],
-                margin=P["margin"],
-                states=int(P["states"]),
-                retries=int(P["retries"]),
-                haste=P["haste"],
-            ),
-        )
-        handling = floor["weights"][0] * floor["handling"] * self._leg
-        building = floor["weights"][1] * self._bend
-        degree = P["hh"] * handling + building
-        work["least"], work["reach"] = np.inf, P["reach"] * self.pitch / 2
-        work["doubt"] = P["doubt"] * (0.25 * handling + building)
-        for key in ("pushes", "ruins", "riders", "greed", "joints", "snaps", "attaches", "ghosts", "radius"):
-            work[key] = P[key]
-        work["credit"] = P["credit"] * degree
-        cold, passed = min(P["t1"], hot / 3), list[Candidate]()
+        degree = self._set_out(plan)
+        passed: list[Candidate] = []
         for done in stage:
             quench = min(1.0, 20 * (1.001 - done))
-            work["temperature"] = degree * hot * (cold / hot) ** done * quench
+            work["temperature"] = degree * _between((hot, min(_COLD, hot / 3)), done) * quench
             anneal(floor, work, self._best, EFFORT)
-            costs = float(floor["handling"]), float(floor["conveyor"])
-            if not floor["missing"] and not any(covers(other.costs, costs) for other in passed):
+            if not floor["missing"] and not any(covers(other.costs, costs_of(floor)) for other in passed):
                 passed = front_of([*passed, self._candidate()])
-            if until_valid and passed:
+            if quick and passed:
                 break
         if work["least"] < np.inf:
             restore(floor, self._best)
         return [self._candidate(), *passed]
 
+    def _set_out(self, plan: Plan) -> float:
+        """Prepare to anneal a plan. Returns the unit of temperature: about what one local change costs."""
+        floor, work = self._floor, self._work
+        claim(floor, work, None)
+        restore(floor, plan)
+        set_effort(floor, _MOVE)
+        handling, building = floor["weights"] * (floor["handling"] * self._leg, 2.5 * self._bend)
+        degree = float(0.8 * handling + building)
+        work["doubt"] = 0.15 * handling + 0.6 * building  # the estimate knows little of shared belts
+        work["least"], work["reach"], work["credit"] = np.inf, 1.5 * self.pitch, 0.12 * degree
+        work["snaps"], work["attaches"] = 0.85, 0.3
+        return degree
+
     def _candidate(self) -> Candidate:
-        floor = self._floor
-        return Candidate(
-            plan_of(floor), (float(floor["handling"]), float(floor["conveyor"])), int(floor["missing"])
-        )
+        return Candidate(plan_of(self._floor), costs_of(self._floor), int(self._floor["missing"]))

@@ -21,8 +21,8 @@ def widest_channel(floor: Floor) -> float:
     return max(float(roots.real.max()), 2 * float(floor["belt"]["half"]))
 
 
-def claim(floor: Floor, work: Work, channel: float | None, front: float = 0.3) -> float:
-    """Claim half a channel around each machine and more at its ports, or with None, just its zone.
+def claim(floor: Floor, work: Work, channel: float | None, front: float = 0.0) -> float:
+    """Claim half a channel around each machine, and `front` beyond each lead; with None, just its zone.
 
     Returns the most by which a claim exceeds a zone.
     """
@@ -46,7 +46,7 @@ def claim(floor: Floor, work: Work, channel: float | None, front: float = 0.3) -
             side, sign = ("lo", -1) if backward else ("hi", 1)
             tip = sign * end["offsets"][facing, axis] + end["lead"]
             edge, box = claims[end["machine"], facing][side], centres[end["machine"], facing]
-            edge[axis] = sign * max(sign * edge[axis], tip + front * floor["belt"]["pitch"] / 2)
+            edge[axis] = sign * max(sign * edge[axis], tip + front)
             limit = tip + half if backward else floor["hall"][axis] - tip - half
             box[side][axis] = min(max(limit, box["lo"][axis]), box["hi"][axis])
     return float(

@@ -17,7 +17,7 @@ from hallplan.routing.floor import rough_costs
 from hallplan.routing.plans import layout_from, plan_from
 
 # A weighting is the handling cost's share of the objective. A cheap network takes the longest to find.
-_FRESH = (0.7, 0.15, 0.5, 0.35, 0.95, 0.5)
+_FRESH = (0.7, 0.15, 0.5, 0.95, 0.35, 0.85)
 _RESTARTS = (0.015, 0.5, 0.015, 0.985, 0.1, 0.5, 0.015, 0.985)
 _BETWEEN = (0.75, 0.25)
 

@@ -72,7 +72,7 @@ class Worker:
             budget.evaluations = self._annealer.evaluations - before
 
     def _sketched(self, task: Task, budget: Slice, random: np.random.Generator) -> Layout:
-        pitches = random.uniform(1, 2) if task.quick else random.uniform(0.6, 1.1)
+        pitches = random.uniform(1, 2) if task.quick else random.uniform(0.4, 1.2)
         least = 2 + 500 * len(self._instance.machines) // EFFORT
         stage = budget.stage(0.0 if task.quick and task.number <= 2 else _SKETCH, least)
         poses = self._annealer.sketch(self._annealer.pitch * pitches, stage)
