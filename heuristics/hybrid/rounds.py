@@ -48,7 +48,8 @@ class _Rounds:
         self.offered: set[Costs] = set()
         size = len(run.instance.machines) * len(run.instance.legs)
         self.length = (1.5 + 0.0004 * size) / planned_seconds(run)  # the share that one fresh start deserves
-        self.end = 0.965 if run.settings.time_limit and run.settings.polish else 1.0
+        limit = run.settings.time_limit
+        self.end = 1 - min(0.3, max(0.035, 0.25 / limit)) if limit else 1.0  # the rest is for delivery
 
     @property
     def over(self) -> bool:
