@@ -53,8 +53,10 @@ class Folder:
             self._replace_all({"layout.json": partial(write_layout, layout)})
 
     def write(self, result: Result) -> list[Path]:
-        layouts, reports = _writers(result)
-        with self._explained():
+        from hallplan.reports.memory import uncollected
+
+        with self._explained(), uncollected():
+            layouts, reports = _writers(result)
             self._replace_all(layouts)  # first, so that no trouble with a report can cost the layouts
             for name, writer in reports.items():
                 self._put(name, writer)

@@ -20,10 +20,9 @@ def finish(run: Run, windows: bool = True) -> None:
     """Offer what polish makes of the front, in the time that is left."""
     if not run.front:
         return
-    compacted = _each(run, until=0.5)
-    for layout, weights in compacted:
-        run.offer(compact(run.instance, layout, weights, limit_of(run, 0.3, nodes=0)))
-    if windows:
+    for layout, weights in _each(run, until=0.5):
+        run.offer(compact(run.instance, layout, weights, limit_of(run, 0.3)))
+    if windows and not all(machine.fixed for machine in run.instance.machines):
         _try_windows(run)
     if run.instance.conveyor:
         router = Router(run.instance, "networkx", run.settings.seed)
@@ -40,12 +39,10 @@ def _after(run: Run, share_left: float) -> Callable[[], bool]:
 def _targets(run: Run) -> list[tuple[Layout, Weights]]:
     """The best balance, the two ends, and then the rest, each with weights that keep it in its place."""
     front, least = run.front, least_costs(run.front)
-    shares = np.linspace(0.97, 0.03, len(front)) if len(front) > 1 else [0.5]
-    order = [(best_balance(front), 0.5), *list(zip(front, shares, strict=True))[:: max(1, len(front) - 1)]]
-    order += list(zip(front, shares, strict=True))[1:-1]
+    placed = list(zip(front, np.linspace(0.97, 0.03, len(front)).tolist(), strict=True))
+    others = [placed[0], placed[-1], *placed[1:-1]] if len(front) > 1 else []
     return [
-        (layout, Weights.relative(least, float(share)))
-        for layout, share in order[: len(order) - (len(front) == 1)]
+        (layout, Weights.relative(least, share)) for layout, share in [(best_balance(front), 0.5), *others]
     ]
 
 
@@ -73,4 +70,4 @@ def _try_windows(run: Run) -> None:
             routing = router.complete(moved, weights, effort=0.1, stop=is_late)
             moved = None if routing.blocked else routing.layout
         if moved and (valid := run.offer(moved)):
-            run.offer(compact(instance, valid, weights, limit_of(run, 0.3, nodes=0)))
+            run.offer(compact(instance, valid, weights, limit_of(run, 0.3)))

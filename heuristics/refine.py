@@ -34,7 +34,7 @@ def build_conveyors(run: Run) -> None:
             routing = min(routing, again, key=lambda attempt: len(attempt.blocked))
     run.evaluations += 1
     if not (balanced := run.offer(routing.layout)):
-        run.notes.extend(map(str, routing.blocked))
+        run.notes.extend(str(blocked) for blocked in routing.blocked if blocked.by)
         return
     for share in (0.97, 0.03):
         weights = Weights.relative(least_costs(run.front), share)

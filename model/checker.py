@@ -1,4 +1,4 @@
-"""The checker. It has the last word on every layout, and shares no code with the search."""
+"""The checker. It has the last word on every layout, and shares no shortcut with the search."""
 
 import math
 from collections.abc import Iterator

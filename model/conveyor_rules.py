@@ -30,7 +30,7 @@ def connected(scene: Scene, paths: Paths) -> Iterator[Violation]:
             continue
         for end, point, onward in ((leg.source, path[0], path[1]), (leg.target, path[-1], path[-2])):
             where, size = Box.spanning(point, at[end].point), manhattan(point, at[end].point)
-            if size > 2.5 * TOLERANCE:
+            if size > 2 * TOLERANCE:
                 message = f"leg {leg} misses {end} by {size:.4g} m"
                 yield Violation("connected", (str(leg), str(end)), size, message, where)
             elif heading_of(point, onward) != at[end].outward:
@@ -79,7 +79,7 @@ def belt_gap(scene: Scene) -> Iterator[Violation]:
 def belt_clearance(scene: Scene) -> Iterator[Violation]:
     instance, layout, belt, network = scene
     for piece in network.pieces:
-        if (size := piece.footprint.overhang(instance.hall.box)) > TOLERANCE:
+        if (size := piece.footprint.overhang(instance.hall.box)) > TOLERANCE * 0.5001:
             yield _fault("belt-clearance", piece, size, f"is {size:.4g} m through the wall")
     barriers: list[tuple[str, str, Box, tuple[int, ...]]] = [
         *(("machine", p.id, instance.machine[p.id].zone(p, belt.gap), (0, 1)) for p in layout.machines),

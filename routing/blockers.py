@@ -7,22 +7,28 @@ from hallplan.model import Instance, Layout, Leg
 from hallplan.model.geometry import TOLERANCE, Box, Point
 from hallplan.model.layout import terminals
 from hallplan.model.network import build_network, tidy_paths
+from hallplan.routing.floor import lead_of
 
 
 @dataclass(frozen=True)
 class Blocked:
-    """A leg that could not be routed, and the machines, obstacles, walls or other legs in its way."""
+    """A leg that could not be routed, and the machines, obstacles, walls or other legs in its way.
+
+    Those are not looked for once the time is up, nor for more than a dozen legs.
+    """
 
     leg: Leg
     by: tuple[str, ...]
 
     def __str__(self) -> str:
+        if not self.by:
+            return f"leg {self.leg} has no path"
         more = f" and {len(self.by) - 6} more" if len(self.by) > 6 else ""
         return f"leg {self.leg} is blocked by {', '.join(self.by[:6])}{more}"
 
 
 def explain(instance: Instance, layout: Layout, ways: dict[Leg, list[Point]]) -> tuple[Blocked, ...]:
-    """`ways` has the path that each blocked leg would take if there were no other belts; empty if none."""
+    """The legs without a path. `ways` has the path that a leg would take without other belts, if any."""
     assert instance.conveyor
     belt, at = instance.conveyor, terminals(instance, layout)
     network = build_network(belt, tidy_paths(instance.legs, layout))
@@ -41,9 +47,7 @@ def explain(instance: Instance, layout: Layout, ways: dict[Leg, list[Point]]) ->
         found = []
         for end in (leg.source, leg.target):
             (x, y), (dx, dy) = at[end]
-            machine = instance.machine.get(end.owner)
-            clearance = max(machine.clearance.model_dump().values()) if machine else 0.0
-            depth = max(belt.min_straight, belt.gap, clearance) + belt.width / 2
+            depth = lead_of(instance, end)
             near, far = ((x + dx * d, y + dy * d) for d in (belt.width / 2, depth))
             lead = Box.spanning(near, far).grown(belt.width / 2)
             found += [name for name in in_the_way(barriers, [lead]) if name != f"machine {end.owner}"]
@@ -51,4 +55,8 @@ def explain(instance: Instance, layout: Layout, ways: dict[Leg, list[Point]]) ->
         between = Box.spanning(at[leg.source].point, at[leg.target].point).grown(2 * belt.width)
         return found or in_the_way(barriers, [between]) or ["the walls"]
 
-    return tuple(Blocked(leg, tuple(dict.fromkeys(names(leg, way)))) for leg, way in ways.items())
+    blocked = [Blocked(leg, tuple(dict.fromkeys(names(leg, way)))) for leg, way in ways.items()]
+    return (
+        *blocked,
+        *(Blocked(leg, ()) for leg in instance.legs if leg not in ways and leg not in network.paths),
+    )

@@ -23,14 +23,15 @@ from hallplan.routing.records import (
 
 @kernel
 def reserve_lead(floor: Floor, index: int) -> None:
-    """Keep the floor in front of a port or door for its lead and a unit."""
+    """Keep the floor in front of a port or door for its lead and a unit, whenever it has no belt."""
     end, lead, half = floor.ends[index], floor.things[floor.first_lead + index], floor.belt.half
     axis, port = end.outward & 1, floor.nodes[index].at
     tip = port[axis] + sign_of(end.outward) * (end.lead + half)
     lead.lo[axis], lead.hi[axis] = min(port[axis], tip), max(port[axis], tip)
     lead.lo[1 - axis], lead.hi[1 - axis] = port[1 - axis] - half, port[1 - axis] + half
     lead.heading = end.outward
-    enter(floor, floor.first_lead + index)
+    if floor.nodes[index].degree == 0:
+        enter(floor, floor.first_lead + index)
 
 
 @kernel
@@ -52,8 +53,7 @@ def fit_machine(floor: Floor, index: int) -> None:
         end.outward = (end.upright + machine.facing) & 3
         for axis in range(2):
             floor.nodes[k].at[axis] = machine.at[axis] + end.offsets[machine.facing, axis]
-        if floor.nodes[k].degree == 0:
-            reserve_lead(floor, k)
+        reserve_lead(floor, k)
     for k in range(machine.legs[0], machine.legs[1]):
         leg = floor.legs[floor.machine_legs[k]]
         if leg.count == 0:
@@ -114,7 +114,7 @@ def move(floor: Floor, index: int, x: float, y: float, facing: int) -> None:
         port, reach = floor.nodes[k].at, floor.ends[k].lead * (edit.radius > 0) + edit.radius + 1e-3
         clear_ghosts(floor, (port[0] - reach, port[1] - reach, port[0] + reach, port[1] + reach))
     copy_point(machine.before.at, machine.at)
-    machine.edit, machine.before.facing = edit.number, machine.facing
+    machine.before.facing = machine.facing
     edit.machines[edit.moved] = index
     edit.moved += 1
     machine.at[0], machine.at[1], machine.facing = x, y, facing
@@ -193,9 +193,12 @@ def settle(floor: Floor, cost: float) -> None:
 
 
 @entry
-def rebuild(floor: Floor) -> bool:
-    """Route the waiting legs with the compiled engine. Returns whether the edit stayed within its limit."""
+def rebuild(floor: Floor, searches: int) -> bool:
+    """Route the waiting legs with the compiled engine. Returns whether the edit ended within its limit."""
     while ask_next(floor):
+        if searches == 0:
+            return False
+        searches -= 1
         settle(floor, shortest_path(floor))
     _end_haunting(floor)
     return objective(floor) <= floor.edit.limit

@@ -13,6 +13,7 @@ from hallplan.routing.jit import random_state
 from hallplan.routing.records import Floor
 
 _HEADINGS = ((1, 0), (0, 1), (-1, 0), (0, -1))
+_SHORTEST = 1e-3  # a piece of no length is no piece
 
 
 class Effort(NamedTuple):
@@ -43,7 +44,7 @@ def new_floor(instance: Instance, *seeds: int) -> Floor:
     _fill_belt(floor["belt"], instance.conveyor)
     _fill_machines(floor, instance)
     _fill_things(floor, instance)
-    _fill_legs(floor, instance, _fill_ends(floor, instance, instance.conveyor))
+    _fill_legs(floor, instance, _fill_ends(floor, instance))
     set_effort(floor, Effort())
     set_weights(floor, Weights.relative(rough_costs(instance)))
     return floor
@@ -83,7 +84,7 @@ def _corners(box: Box) -> tuple[tuple[float, float], tuple[float, float]]:
 
 
 def _fill_belt(record: records.Record, belt: Belt) -> None:
-    shortest = max(belt.min_straight, 1e-3)  # a piece of no length is no piece
+    shortest = max(belt.min_straight, _SHORTEST)
     record["half"], record["gap"], record["min_straight"] = belt.width / 2, belt.gap, shortest
     record["spacing"], record["pitch"] = belt.width + belt.gap, belt.width + max(shortest, belt.gap)
     record["metre"] = belt.cost_per_metre
@@ -135,14 +136,23 @@ def used_ends(instance: Instance) -> list[End]:
     return [end for end in (*ends, *(End(door.id, None) for door in instance.doors)) if end in used]
 
 
-def _fill_ends(floor: Floor, instance: Instance, belt: Belt) -> dict[End, int]:
+def lead_of(instance: Instance, end: End) -> float:
+    """The least distance from a port or door to the centre of a unit."""
+    assert instance.conveyor
+    belt, clear = instance.conveyor, 0.0
+    if machine := instance.machine.get(end.owner):
+        port = next(port for port in machine.all_ports if port.id == end.port)
+        clear = max(belt.gap, getattr(machine.clearance, machine.side_of(port)))
+    return max(belt.min_straight, clear, _SHORTEST) + belt.width / 2
+
+
+def _fill_ends(floor: Floor, instance: Instance) -> dict[End, int]:
     ends = {end: k for k, end in enumerate(used_ends(instance))}
     index = {name: k for k, name in enumerate(instance.machine)}
     for end, k in ends.items():
-        record, straight = floor["ends"][k], floor["belt"]["min_straight"]
+        record = floor["ends"][k]
         if machine := instance.machine.get(end.owner):
             port = next(port for port in machine.all_ports if port.id == end.port)
-            straight = max(straight, belt.gap, getattr(machine.clearance, machine.side_of(port)))
             record["machine"], record["upright"] = (
                 index[machine.id],
                 _HEADINGS.index(machine.outward(port, "up")),
@@ -154,7 +164,7 @@ def _fill_ends(floor: Floor, instance: Instance, belt: Belt) -> dict[End, int]:
             door = instance.door[end.owner]
             record["machine"], record["outward"] = -1, _HEADINGS.index(door.inward(instance.hall))
             floor["nodes"][k]["at"] = door.x, door.y
-        record["lead"] = straight + belt.width / 2
+        record["lead"] = lead_of(instance, end)
         lead = floor["things"][floor["first_lead"] + k]
         lead["kind"], lead["tail"] = records.LEAD, k
     floor["end_count"] = len(ends)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from hallplan.model import Conveyor, Instance, Layout, Position
-from hallplan.model.geometry import FACINGS
+from hallplan.model import Conveyor, Instance, Layout, Leg, Position
+from hallplan.model.geometry import FACINGS, Point, manhattan
+from hallplan.model.layout import terminals
 from hallplan.model.network import tidy_paths
-from hallplan.routing.records import MAX_CORNERS, Floor
+from hallplan.routing.records import EPS, MAX_CORNERS, Floor
 from hallplan.routing.transfer import Plan, restore, save
 
 
@@ -38,9 +39,14 @@ def poses_of(instance: Instance, layout: Layout) -> np.ndarray:
 
 
 def plan_from(instance: Instance, layout: Layout) -> Plan:
-    """The plan of a layout whose conveyors keep the rules. Legs may be missing."""
-    tidy = tidy_paths(instance.legs, layout)
-    paths = [path if len(path := tidy.get(leg, [])) <= MAX_CORNERS else [] for leg in instance.legs]
+    """The plan of a layout whose conveyors keep the rules. Imprecise and overlong paths are left out."""
+    tidy, at = tidy_paths(instance.legs, layout), terminals(instance, layout)
+
+    def fits(leg: Leg, path: list[Point]) -> bool:
+        ends = (path[0], at[leg.source].point), (path[-1], at[leg.target].point)
+        return len(path) <= MAX_CORNERS and all(manhattan(p, q) < EPS for p, q in ends)
+
+    paths = [tidy[leg] if leg in tidy and fits(leg, tidy[leg]) else [] for leg in instance.legs]
     points = np.array([point for path in paths for point in path], float).reshape(-1, 2)
     return Plan(poses_of(instance, layout), np.cumsum([0, *map(len, paths)], dtype=np.int64), points)
 

@@ -52,8 +52,7 @@ MACHINE_RECORD = record(
     separated="i8",
     ends=("i8", 2),  # a range of floor.ends
     legs=("i8", 2),  # a range of floor.machine_legs
-    edit="i8",  # the last edit that moved it
-    before=POSE,
+    before=POSE,  # the edit that moved it
 )
 END = record(  # a used port or door; its node has the same index
     machine="i8",  # -1 for a door

@@ -1,7 +1,6 @@
 """Builds all conveyors for machines that stand still: one pass over the legs, then rip-up and retry."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,16 +10,15 @@ from hallplan.model.front import Weights
 from hallplan.model.geometry import Point
 from hallplan.routing import edits, reference
 from hallplan.routing.blockers import Blocked, explain
+from hallplan.routing.engines import ENGINES, Stop, fill, objective_of, rebuild
 from hallplan.routing.floor import Effort, costs_of, new_floor, rough_costs, set_effort, set_weights
 from hallplan.routing.plans import layout_from, place, plan_from, plan_of
 from hallplan.routing.ruin import ruin
 from hallplan.routing.transfer import queue_missing, restore
 
-Stop = Callable[[], bool] | None
-
-ENGINES = ("networkx", "compiled")
 QUICK = Effort(states=4_000, retries=3)
 THOROUGH = Effort(sight=30.0, states=30_000, retries=7)
+_EXPLAINED = 12
 
 
 @dataclass(frozen=True)
@@ -53,7 +51,7 @@ class Router:
         """
         set_weights(self._floor, weights or self._rough)
         place(self._floor, poses)
-        self._fill(QUICK._replace(alone=True, plain=True, retries=0) if plain else QUICK, None)
+        fill(self._floor, self._engine, QUICK._replace(alone=True, plain=True, retries=0) if plain else QUICK)
         return *costs_of(self._floor), int(self._floor["missing"])
 
     def layout(self) -> Layout:
@@ -72,17 +70,18 @@ class Router:
         """Like `route`, but start from the layout's conveyors, which must keep the rules."""
         set_weights(self._floor, weights or self._rough)
         restore(self._floor, plan_from(self._instance, layout))
-        self._fill(QUICK, stop)
+        fill(self._floor, self._engine, QUICK, stop)
         if weights is None:
             set_weights(self._floor, Weights.relative(costs_of(self._floor)))
         if effort and self._floor["missing"]:
-            self._fill(THOROUGH, stop)
+            fill(self._floor, self._engine, THOROUGH, stop)
         legs = len(self._instance.legs)
         self._retry(round(effort * min(25 * legs, 1000 + 3 * legs)), stop)
         best = self.layout()
-        return Routing(
-            best, explain(self._instance, best, self._ways_alone()) if self._floor["missing"] else ()
-        )
+        if not self._floor["missing"]:
+            return Routing(best, ())
+        untried = bool(stop and stop())
+        return Routing(best, explain(self._instance, best, {} if untried else self._ways_alone()))
 
     def improve(self, layout: Layout, weights: Weights, stop: Stop = None) -> Layout:
         """A rip-up-and-reroute pass over a valid layout. The result is no worse under `weights`."""
@@ -93,46 +92,30 @@ class Router:
         self._retry(2 * len(self._instance.legs), stop)
         return self.layout()
 
-    def _objective(self) -> float:
-        floor = self._floor
-        return float(floor["weights"] @ costs_of(self._floor) + floor["penalty"] * floor["missing"])
-
-    def _fill(self, effort: Effort, stop: Stop) -> None:
-        set_effort(self._floor, effort)
-        queue_missing(self._floor)
-        self._rebuild(stop)
-
-    def _rebuild(self, stop: Stop) -> bool:
-        if self._engine == "compiled":
-            return edits.rebuild(self._floor)
-        while not (stop and stop()) and edits.ask_next(self._floor):
-            edits.settle(self._floor, reference.shortest_path(self._floor))
-        return bool(self._objective() <= self._floor["edit"]["limit"])
-
     def _retry(self, rounds: int, stop: Stop) -> None:
         """Rip up and reroute. While legs are missing, a dearer network is welcome: it may have room."""
         floor = self._floor
         set_effort(floor, Effort(retries=2))
-        best, least = plan_of(floor), self._objective()
+        best, least = plan_of(floor), objective_of(floor)
         for done in range(rounds):
             if stop and stop():
                 break
             edits.begin(floor)
             slack = floor["penalty"] / 4 if floor["missing"] else least / floor["leg_count"] / 10
-            floor["edit"]["limit"] = self._objective() + slack * max(1e-6, 1 - 1.5 * done / rounds)
+            floor["edit"]["limit"] = objective_of(floor) + slack * max(1e-6, 1 - 1.5 * done / rounds)
             ruin(floor)
-            if not self._rebuild(stop):
+            if not rebuild(floor, self._engine, stop):
                 edits.undo(floor)
-            elif self._objective() < least * (1 - 1e-9):
-                best, least = plan_of(floor), self._objective()
+            elif objective_of(floor) < least * (1 - 1e-9):
+                best, least = plan_of(floor), objective_of(floor)
         restore(floor, best)
 
     def _ways_alone(self) -> dict[Leg, list[Point]]:
-        """For each missing leg, its path on a floor without other belts."""
+        """For the first few missing legs, the path on a floor without other belts."""
         floor, ways = self._floor, {}
         set_effort(floor, Effort(alone=True, retries=0))
         queue_missing(floor)
-        while edits.ask_next(floor):
+        while len(ways) < _EXPLAINED and edits.ask_next(floor):
             found = reference.shortest_path(floor) < math.inf
             way = [(x, y) for x, y in floor["points"][: floor["point_count"] * found].tolist()]
             ways[self._instance.legs[floor["query"]["leg"]]] = way

@@ -2,8 +2,9 @@
 
 from hallplan.model import Instance, Layout
 from hallplan.routing import edits, ruin, transfer
+from hallplan.routing.engines import ENGINES
 from hallplan.routing.jit import is_compiled
-from hallplan.routing.router import ENGINES, Router
+from hallplan.routing.router import Router
 
 
 def tiny_instance() -> Instance:

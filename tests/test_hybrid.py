@@ -5,6 +5,7 @@ import hallplan
 from hallplan.heuristics.hybrid.pool import Candidate, Pool
 from hallplan.model import Layout
 from hallplan.model.front import Weights
+from hallplan.routing import reference
 
 
 @pytest.fixture(scope="module")
@@ -75,3 +76,18 @@ def test_the_pool_keeps_a_front_for_each_family():
     )
     assert [member.costs for member in pool.leaders(0.99)] == [(1, 4), (2, 5)]
     assert {member.costs for member in pool.spread(5)} == {(1, 4), (3, 1)}
+
+
+def test_the_networkx_engine_serves_the_hybrid_too(scanner_hall, monkeypatch):
+    searches = []
+    search = reference.shortest_path
+    monkeypatch.setattr(reference, "shortest_path", lambda floor: searches.append(1) or search(floor))
+    assert hallplan.solve(scanner_hall, iterations=3, router="networkx", polish=False).best
+    assert searches
+
+
+def test_refine_takes_a_valid_start_with_rounding_noise(scanner_hall, scanner_at):
+    start = scanner_at(9)
+    noisy = start.replace(machines=[start.machines[0].replace(y=9.00002)])
+    assert hallplan.check(scanner_hall, noisy).valid
+    assert hallplan.refine(scanner_hall, noisy, iterations=20).best.costs == pytest.approx((160, 6400))

@@ -10,9 +10,9 @@ from hallplan.heuristics.hybrid.annealer import Annealer
 from hallplan.model import Instance, Layout, check
 from hallplan.model.front import Weights
 from hallplan.routing import Router, compiled, edits, reference
+from hallplan.routing.engines import ENGINES
 from hallplan.routing.floor import Effort, new_floor, rough_costs, set_effort, set_weights
 from hallplan.routing.plans import layout_from, place, plan_of, poses_of, unrouted
-from hallplan.routing.router import ENGINES
 from hallplan.routing.transfer import queue_missing
 
 BELT = {"width": 1, "min_straight": 1, "cost_per_metre": 10, "turn_cost": 100, "junction_cost": 200}
@@ -175,3 +175,10 @@ def test_the_annealer_keeps_the_rules_and_counts_its_costs_as_the_checker_does(i
     start = annealer.complete(unrouted(poses, len(instance.legs)))
     for candidate in annealer.anneal(start.plan, 1.0, np.zeros(6)):
         assert_only_legs_are_missing(instance, candidate.plan, candidate.costs)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_leg_that_was_never_tried_blames_nothing(engine):
+    instance, layout = hall({"A": (5, 5), "B": (20, 20)}, [("A", "B", 1)])
+    (blocked,) = Router(instance, engine).route(layout, stop=lambda: True).blocked
+    assert str(blocked) == "leg A.out > B.in has no path"

@@ -12,7 +12,7 @@ from hallplan.heuristics.hybrid.work import Work, exchange
 from hallplan.routing.edits import begin, move, rebuild, rip_box, undo
 from hallplan.routing.index import gather
 from hallplan.routing.jit import below, entry, inline, kernel, uniform
-from hallplan.routing.records import EPS, OBSTACLE, PIECE, Floor, edges_of, objective
+from hallplan.routing.records import EPS, MAX_LEGS, OBSTACLE, PIECE, Floor, edges_of, objective
 from hallplan.routing.ruin import missing_leg, order_legs, ruin
 from hallplan.routing.transfer import Plan, save
 
@@ -147,7 +147,7 @@ def _step(floor: Floor, work: Work) -> None:
         hopeful = _move_machines(floor, work, allowance)
     work.routed += hopeful
     work.ripped += floor.edit.ripped
-    if not (hopeful and rebuild(floor)):
+    if not (hopeful and rebuild(floor, MAX_LEGS)):
         if joint and hopeful:
             reopen_joint(floor, work)
         undo(floor)

@@ -12,11 +12,11 @@ from hallplan.heuristics.hybrid.sketch import sketch
 from hallplan.heuristics.hybrid.work import WORK
 from hallplan.model import Instance
 from hallplan.model.front import Weights, covers
-from hallplan.routing.edits import rebuild
+from hallplan.routing.engines import Stop, fill
 from hallplan.routing.floor import Effort, costs_of, new_floor, set_effort, set_weights
 from hallplan.routing.jit import random_state
 from hallplan.routing.plans import blank_plan, place, plan_of
-from hallplan.routing.transfer import Plan, queue_missing, restore
+from hallplan.routing.transfer import Plan, restore
 
 # From the start of a sketch to its end, in the cost of an average leg.
 _TEMPERATURE, _PRESSURE = (0.8, 0.02), (0.1, 0.5)
@@ -94,12 +94,10 @@ class Annealer:
         steps = np.floor(self._random.random((len(rows), 2)) * np.maximum(box["hi"] - box["lo"], 0))
         return np.column_stack([box["lo"] + steps, facings])
 
-    def complete(self, plan: Plan) -> Candidate:
+    def complete(self, plan: Plan, engine: str = "compiled", stop: Stop = None) -> Candidate:
         """One pass over the legs that have no path."""
         restore(self._floor, plan)
-        set_effort(self._floor, _FIRST_PASS)
-        queue_missing(self._floor)
-        rebuild(self._floor)
+        fill(self._floor, engine, _FIRST_PASS, stop)
         return self._candidate()
 
     def anneal(self, plan: Plan, hot: float, stage: Iterable[float], quick: bool = False) -> list[Candidate]:

@@ -14,9 +14,13 @@ EVALUATIONS = 200  # in one iteration, roughly; only for planning
 
 def planned_seconds(run: Run) -> float:
     """How long each worker will search, or would on a typical machine."""
-    iterations, evaluations = run.settings.iterations, run.settings.evaluations
+    limit, iterations, evaluations = (
+        run.settings.time_limit,
+        run.settings.iterations,
+        run.settings.evaluations,
+    )
     return min(
-        run.settings.time_limit or math.inf,
+        math.inf if limit is None else max(limit, 1e-3),
         math.inf if iterations is None else iterations / PER_SECOND,
         math.inf if evaluations is None else evaluations / EVALUATIONS / PER_SECOND / run.settings.workers,
     )

@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from hallplan.model import Instance, Layout
 from hallplan.model.front import Costs, Weights, covers
+from hallplan.routing.plans import plan_from
 from hallplan.routing.transfer import Plan
 
 
@@ -16,11 +18,17 @@ class Candidate(NamedTuple):
     family: int = 0  # candidates that descend from one start share it
 
 
+def candidate_of(instance: Instance, layout: Layout) -> Candidate:
+    """A valid, priced layout as a candidate."""
+    plan = plan_from(instance, layout)
+    return Candidate(plan, layout.costs, int((plan.starts[1:] == plan.starts[:-1]).sum()))
+
+
 class Pool:
     """The front of each family, so that a start which lags for now can still be taken up again."""
 
     def __init__(self, scale: Costs) -> None:
-        self.scale = scale  # the least of each cost, or a guess at it
+        self.scale = self._guess = scale  # the least of each cost, or a guess at it
         self.members: list[Candidate] = []
         self.nearest: Candidate | None = None  # of those with missing legs
 
@@ -33,7 +41,9 @@ class Pool:
         families = sorted({member.family for member in self.members})
         self.members = [m for f in families for m in front_of(c for c in self.members if c.family == f)]
         if known := self.members or ([self.nearest] if self.nearest else []):
-            self.scale = min(c.costs[0] for c in known), min(c.costs[1] for c in known)
+            handling, conveyor = (min(c.costs[k] for c in known) for k in (0, 1))
+            # A cost that vanishes gives no scale.
+            self.scale = max(handling, 0.01 * self._guess[0]), max(conveyor, 0.01 * self._guess[1])
 
     def weights(self, share: float) -> Weights:
         """With this share on the handling cost. A good layout costs about 1 under them."""

@@ -7,14 +7,14 @@ from itertools import count, cycle, islice
 
 from hallplan.heuristics.finish import finish
 from hallplan.heuristics.hybrid.budget import planned_seconds
-from hallplan.heuristics.hybrid.pool import Candidate, Pool
+from hallplan.heuristics.hybrid.pool import Candidate, Pool, candidate_of
 from hallplan.heuristics.hybrid.worker import Task, Worker
 from hallplan.heuristics.run import Run
 from hallplan.model import Layout
 from hallplan.model.front import Costs
 from hallplan.routing import Router
 from hallplan.routing.floor import rough_costs
-from hallplan.routing.plans import layout_from, plan_from
+from hallplan.routing.plans import layout_from
 
 # A weighting is the handling cost's share of the objective. A cheap network takes the longest to find.
 _FRESH = (0.7, 0.15, 0.5, 0.95, 0.35, 0.85)
@@ -43,7 +43,7 @@ class _Rounds:
         self.run, self.threads = run, threads
         self.workers = [Worker(run) for _ in range(run.settings.workers)]
         self.pool = Pool(rough_costs(run.instance))
-        self.pool.add(Candidate(plan_from(run.instance, valid), valid.costs) for valid in run.front)
+        self.pool.add(candidate_of(run.instance, valid) for valid in run.front)
         self.numbers = count(1)
         self.offered: set[Costs] = set()
         size = len(run.instance.machines) * len(run.instance.legs)
@@ -88,12 +88,14 @@ class _Rounds:
         for attempt in count():
             if self.pool.members or (attempt and self.over):
                 return
-            share = min(0.15, 0.1 * self.length * 1.5**attempt)
-            hot = _HOT if fresh else min(_HOT, _GENTLE * 1.2**attempt)
+            share = min(0.15, 0.1 * self.length * 1.5 ** min(attempt, 50))
+            hot = _HOT if fresh else min(_HOT, _GENTLE * 1.2 ** min(attempt, 50))
             tasks = []
             for k in range(attempt, attempt + len(self.workers)):
                 anew = None if fresh and k else start
-                tasks.append(self.task(0.5, share, hot, self.pool.nearest if k % 2 and attempt else anew))
+                tasks.append(
+                    self.task(0.5, share, hot, (self.pool.nearest or anew) if k % 2 and attempt else anew)
+                )
             self.play([task._replace(quick=True) for task in tasks])
 
     def explore(self, until: float) -> None:
@@ -122,6 +124,6 @@ class _Rounds:
         if not run.front and (nearest := self.pool.nearest):
             routing = Router(run.instance).complete(layout_from(run.instance, nearest.plan), effort=0)
             run.offer(routing.layout)
-            run.notes.extend(map(str, routing.blocked))
+            run.notes.extend(str(blocked) for blocked in routing.blocked if blocked.by)
         if run.settings.polish:
             finish(run, windows=False)

@@ -8,7 +8,7 @@ import numpy as np
 
 from hallplan.heuristics.hybrid.annealer import Annealer
 from hallplan.heuristics.hybrid.budget import EFFORT, Slice
-from hallplan.heuristics.hybrid.pool import Candidate
+from hallplan.heuristics.hybrid.pool import Candidate, candidate_of
 from hallplan.heuristics.limits import limit_of
 from hallplan.heuristics.run import Run
 from hallplan.heuristics.window import rearranged
@@ -54,7 +54,7 @@ class Worker:
             layout = task.start or self._sketched(task, budget, random)
             if not (repaired := self._repaired(layout)):
                 return Outcome([], budget.iterations, 1, layout)
-            start = annealer.complete(plan_from(self._instance, Layout(machines=repaired.machines)))
+            start = self._routed(Layout(machines=repaired.machines))
             family = task.number
         found = [start]
         if self._instance.legs:
@@ -86,11 +86,18 @@ class Worker:
             self._run.impossible = True
         return repair.layout
 
+    def _routed(self, layout: Layout) -> Candidate:
+        run = self._run
+        plan = plan_from(self._instance, layout)
+        return self._annealer.complete(
+            plan, run.settings.router, lambda: run.stop.is_set() or not run.seconds_left
+        )
+
     def _shaken(self, start: Candidate, weights: Weights, random: np.random.Generator) -> Candidate:
         """Now and then, the start with a window rearranged by MILP and rerouted."""
         if self._run.settings.polish and not start.missing and random.random() < _WINDOWS:
             moved = rearranged(self._run, layout_from(self._instance, start.plan), weights, random)
-            if moved and not (routed := self._annealer.complete(plan_from(self._instance, moved))).missing:
+            if moved and not (routed := self._routed(moved)).missing:
                 return routed
         return start
 
@@ -100,8 +107,7 @@ class Worker:
         if not run.settings.polish or run.stop.is_set() or run.seconds_left <= self._polish_seconds:
             return candidate
         started, layout = run.seconds, layout_from(self._instance, candidate.plan)
-        layout = compact(self._instance, layout, weights, limit_of(run, 0.5, nodes=0), rounds=1)
+        layout = compact(self._instance, layout, weights, limit_of(run, 0.5), rounds=1)
         self._polish_seconds = run.seconds - started
-        if layout.handling_cost is None:  # the checker did not pass it
-            return candidate
-        return Candidate(plan_from(self._instance, layout), layout.costs)
+        polished = candidate_of(self._instance, layout)
+        return candidate if layout.handling_cost is None or polished.missing else polished

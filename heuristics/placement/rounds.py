@@ -5,13 +5,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from hallplan.heuristics.limits import limit_of
 from hallplan.heuristics.placement.board import new_board
 from hallplan.heuristics.placement.portfolio import Portfolio
 from hallplan.heuristics.placement.worker import Found, Worker
 from hallplan.heuristics.run import Run
 from hallplan.model import Layout, check
 from hallplan.model.front import Weights
-from hallplan.model.milp import Limit, Repairer, Status, compact
+from hallplan.model.milp import Repairer, Status, compact
 from hallplan.routing.plans import layout_from, poses_of
 from hallplan.routing.transfer import Plan
 
@@ -82,7 +83,7 @@ class _Search:
         cheap = run.settings.time_limit is None or self.polishing < 0.05 * started or run.fraction > 0.8
         due = last or (cheap and run.fraction > 0.1)
         if due and self.rough and run.settings.polish and run.seconds_left and not run.stop.is_set():
-            self._adopt(compact(run.instance, self.rough, Weights(1.0, 0.0), self._limit(0.4)))
+            self._adopt(compact(run.instance, self.rough, Weights(1.0, 0.0), limit_of(run, 0.4)))
             self.rough, self.polishing = None, self.polishing + run.seconds - started
 
     def _repair(self) -> None:
@@ -90,12 +91,8 @@ class _Search:
         run, self.repairs = self.run, self.repairs + 1
         if run.miss:
             repair = Repairer(run.instance).repair(
-                run.miss[0], self._limit(0.25, REPAIR_NODES * 3**self.repairs)
+                run.miss[0], limit_of(run, 0.25, REPAIR_NODES * 3**self.repairs)
             )
             run.impossible = repair.status is Status.IMPOSSIBLE
             if repair.layout:
                 self._adopt(repair.layout)
-
-    def _limit(self, share: float, nodes: int | None = None) -> Limit:
-        timed = self.run.settings.time_limit is not None
-        return Limit(share * self.run.seconds_left if timed else None, nodes, self.run.stop.is_set)
