@@ -7,6 +7,7 @@ from hallplan.driver import Callback, drive
 from hallplan.heuristics import paper
 from hallplan.heuristics.run import Run
 from hallplan.model import InputError, Instance, Layout
+from hallplan.model.bounds import handling_bound
 from hallplan.model.checker import machine_violations
 from hallplan.result import Result
 
@@ -39,6 +40,8 @@ def solve(
     require_choice("method", method, METHODS)
     if options is not None and method not in paper.METHODS:
         raise InputError(f"options apply to {', '.join(paper.METHODS)}; name one of those as the method")
+    if options and options.as_published:
+        repair, polish = "shift", False
     settings = checked_settings(
         instance,
         time_limit=time_limit,
@@ -74,6 +77,7 @@ def route(
     if not machine_violations(instance, layout):
         return drive(instance, settings, methods.for_route(), progress)
     run = Run(instance, settings)
+    run.lower_bound = handling_bound(instance)
     run.offer(layout)
     run.notes.append("No conveyor can mend where these machines stand; refine moves them.")
     return Result.of(run, "route")

@@ -31,7 +31,7 @@ def for_solve(instance: Instance, name: str, options: paper.Options | None) -> M
         from hallplan.heuristics import exact
 
         return Method(name, exact.search, _hybrid(instance))
-    return Method(name, partial(paper.search, method=name, options=options or paper.Options()), paper)
+    return Method(name, partial(paper.search, method=name, options=options), paper)
 
 
 def for_route() -> Method:

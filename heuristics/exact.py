@@ -7,7 +7,7 @@ from hallplan.heuristics.finish import finish
 from hallplan.heuristics.limits import limit_of
 from hallplan.heuristics.run import Progress, Run
 from hallplan.model import Instance, Layout
-from hallplan.model.checker import leg_distances
+from hallplan.model.checker import handling, leg_distances
 from hallplan.model.front import Weights, least_costs
 from hallplan.model.milp import PlacementProgram, Repairer
 from hallplan.routing import Router
@@ -95,8 +95,7 @@ def _branch(run: Run) -> str:
     if outcome.solved:
         layout = program.layout()
         if instance.conveyor:
-            distances = leg_distances(instance, layout)
-            run.details["port_to_port_cost"] = sum(leg.amount * metres for leg, metres in distances.items())
+            run.details["port_to_port_cost"] = handling(leg_distances(instance, layout))
             _route(run, layout)
         else:
             run.offer(layout)

@@ -21,7 +21,7 @@ class Style(NamedTuple):
     @property
     def pitch(self) -> float:
         """The least distance between two units, or two parallel belts."""
-        return self.belt.width + max(self.belt.min_straight, self.belt.gap) if self.belt else 0.0
+        return self.belt.pitch if self.belt else 0.0
 
     @property
     def inset(self) -> float:

@@ -36,7 +36,7 @@ def port_of(instance: Instance, end: End) -> Port:
 
 def offset_of(instance: Instance, end: End) -> Point:
     """The point of the upright machine from which a leg is measured."""
-    if instance.conveyor is None and instance.distance == "centres":
+    if instance.by_centres:
         return 0.0, 0.0
     port = port_of(instance, end)
     return port.x, port.y

@@ -26,7 +26,7 @@ def check(instance: Instance, layout: Layout) -> Verdict:
         violations += list(connected(scene, paths)) or [v for rule in CONVEYOR_RULES for v in rule(scene)]
         costs = network.handling_cost, network.conveyor_cost(belt)
     else:
-        costs = sum(leg.amount * metres for leg, metres in leg_distances(instance, layout).items()), 0.0
+        costs = handling(leg_distances(instance, layout)), 0.0
     violations = violations or list(stated_cost(layout, costs))
     return Verdict(tuple(violations), *costs, tuple(_overloads(instance)), network)
 
@@ -53,10 +53,14 @@ def priced(layout: Layout, verdict: Verdict) -> Layout:
     return layout.model_copy(update=costs)
 
 
+def handling(lengths: dict[Leg, float]) -> float:
+    return sum(leg.amount * metres for leg, metres in lengths.items())
+
+
 def leg_distances(instance: Instance, layout: Layout) -> dict[Leg, float]:
     """Each leg's Manhattan distance: between its ports, or between centres where the instance says so."""
     points = {end: terminal.point for end, terminal in terminals(instance, layout).items()}
-    if instance.conveyor is None and instance.distance == "centres":
+    if instance.by_centres:
         poses = layout.poses
         points |= {end: (poses[end.owner].x, poses[end.owner].y) for end in points if end.port is not None}
     return {leg: manhattan(points[leg.source], points[leg.target]) for leg in instance.legs}

@@ -97,6 +97,11 @@ class Belt(Record):
     allow_crossings: bool = True
     capacity: Positive | None = None
 
+    @property
+    def pitch(self) -> float:
+        """The least distance between two units on one piece."""
+        return self.width + max(self.min_straight, self.gap)
+
     def price(self, kind: UnitKind) -> float:
         given = {"turn": self.turn_cost, "junction": self.junction_cost, "crossing": self.crossing_cost}[kind]
         return self.turn_cost if given is None else given
@@ -152,6 +157,11 @@ class Instance(Record):
 
     def __copy__(self) -> Self:
         return self.replace()  # without the cached values, which `model_copy(update=...)` would outdate
+
+    @property
+    def by_centres(self) -> bool:
+        """Whether legs are measured between the machines' centres."""
+        return self.conveyor is None and self.distance == "centres"
 
     @cached_property
     def machine(self) -> dict[str, Machine]:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hallplan.model import Instance, Layout
-from hallplan.model.checker import throughputs
+from hallplan.model.checker import handling, throughputs
 from hallplan.model.geometry import manhattan
-from hallplan.reports.survey import Survey, handling
+from hallplan.reports.survey import Survey
 
 Cell = str | float | None
 SHARES = {"detour_share", "utilisation", "saving_share"}  # columns that are shown as percentages

@@ -175,7 +175,7 @@ class _Painter:
             return tuple(path)
         if not all(end in survey.terminals for end in ends):
             return ()
-        by_centres = self.instance.conveyor is None and self.instance.distance == "centres"
+        by_centres = self.instance.by_centres
         poses = [survey.poses.get(end.owner) if by_centres else None for end in ends]
         return tuple((p.x, p.y) if p else survey.terminals[e].point for p, e in zip(poses, ends, strict=True))
 

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from hallplan.model import Instance, Layout, Leg, Violation, check
-from hallplan.model.checker import leg_distances
+from hallplan.model.checker import handling, leg_distances
 from hallplan.model.geometry import Point, manhattan
 from hallplan.model.layout import terminals
 from hallplan.model.network import Network, build_network, path_length, tidy_paths
@@ -95,10 +95,6 @@ class Survey:
     def peak(self) -> float:
         """The highest load on a piece."""
         return max((piece.load for piece in self.network.pieces), default=0.0)
-
-
-def handling(lengths: dict[Leg, float]) -> float:
-    return sum(leg.amount * metres for leg, metres in lengths.items())
 
 
 def towards(p: Point, q: Point, metres: float) -> Point:

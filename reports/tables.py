@@ -6,9 +6,9 @@ from pandas import DataFrame
 
 from hallplan.model import Instance, Layout
 from hallplan.model.files import PathLike, atomic
+from hallplan.model.spelling import is_fragile
 from hallplan.reports import rows
 from hallplan.reports.survey import Survey
-from hallplan.reports.words import MISTAKABLE
 
 __all__ = ["bill_of_materials", "front", "legs", "movements", "positions", "utilisation", "write_csv"]
 
@@ -52,7 +52,7 @@ def write_csv(frame: DataFrame, path: PathLike) -> None:
 
 
 def _as_text(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and MISTAKABLE.fullmatch(cell) else cell
+    return f"'{cell}" if isinstance(cell, str) and cell and is_fragile(cell) else cell
 
 
 def _frame(table: rows.Table) -> DataFrame:

@@ -1,12 +1,8 @@
 """Numbers and names as a reader should see them."""
 
 import math
-import re
 import unicodedata
 from functools import lru_cache
-
-# What a spreadsheet would take for a formula or a number, unless it is marked as text.
-MISTAKABLE = re.compile(r"'*(?![1-9]\d{0,10}\Z|0\Z)([=+\-@\s].*|[\d.,:/%]+(e[+-]?\d+)?)", re.I | re.S)
 
 
 @lru_cache(maxsize=4096)

@@ -9,10 +9,11 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from hallplan.model import Instance, Layout
 from hallplan.model.files import PathLike, atomic
+from hallplan.model.spelling import is_fragile
 from hallplan.reports import rows
 from hallplan.reports.memory import uncollected
 from hallplan.reports.survey import Survey
-from hallplan.reports.words import MISTAKABLE, text_width
+from hallplan.reports.words import text_width
 
 
 @uncollected()
@@ -57,7 +58,7 @@ def _fill(sheet: Worksheet, table: rows.Table) -> None:
             cell = sheet.cell(row, column, value)
             if isinstance(value, str):
                 cell.data_type = "s"  # never a formula or an error value
-                if MISTAKABLE.fullmatch(value):
+                if value and is_fragile(value):
                     cell.quotePrefix = True  # nor once it is edited
             elif isinstance(value, float):
                 cell.number_format = "0.0%" if name in rows.SHARES else "#,##0.00"

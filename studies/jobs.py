@@ -72,7 +72,7 @@ class Job:
 def execute(job: Job) -> Outcome:
     """Needs no file: all goes in with the job and comes back with the outcome."""
     versions = {"python": platform.python_version()} | {package: version(package) for package in PACKAGES}
-    versions = {f"{name}_version": number for name, number in versions.items()}
+    versions = {f"{name}_version": f"v{number}" for name, number in versions.items()}
     try:
         result = hallplan.solve(
             job.instance,

@@ -68,4 +68,6 @@ def _variants(
         variants += (
             [(method, r, options) for r in repairs] if method in paper.METHODS else [(method, None, None)]
         )
+    if options != Options() and not any(method in paper.METHODS for method, _, _ in variants):
+        raise InputError(f"options apply to {', '.join(paper.METHODS)}; name one of those as a method")
     return variants

@@ -18,7 +18,7 @@ class Spans(NamedTuple):
 
     @staticmethod
     def of(belt: Belt) -> "Spans":
-        return Spans(*(float(belt.min_straight + ends * belt.width / 2) for ends in range(3)))
+        return Spans(belt.min_straight, belt.min_straight + belt.width / 2, belt.pitch)
 
 
 @kernel

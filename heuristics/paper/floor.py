@@ -68,7 +68,7 @@ def legs_of(instance: Instance) -> Legs:
     index = {machine.id: i for i, machine in enumerate(instance.machines)}
     at_origin = (np.tile([0.0, 0.0, facing], (len(index), 1)) for facing in range(4))
     by_facing = [terminals(instance, layout_of(instance, poses)) for poses in at_origin]
-    centres = instance.conveyor is None and instance.distance == "centres"
+    centres = instance.by_centres
 
     def rows(end: End) -> list[tuple[float, ...]]:
         return [(0, 0, 0, 0) if centres and end.port else (*t[end].point, *t[end].outward) for t in by_facing]

@@ -74,7 +74,7 @@ class Judge:
         score, poses = self.best
         routing = self._build(poses, self.plain)
         layout, built = routing.layout, run.offer(routing.layout) is not None
-        run.notes += [] if run.front else map(str, routing.blocked)
+        run.notes += [] if run.front else [str(blocked) for blocked in routing.blocked if blocked.by]
         if not baseline:
             return
         blocked = len(self.legs.amounts) - len(layout.conveyors)

@@ -9,10 +9,11 @@ from hallplan.instances.draft import Draft
 from hallplan.instances.options import Reading
 from hallplan.instances.tables.names import Names
 from hallplan.instances.tables.numbers import Numbers
-from hallplan.instances.tables.sheet import DASHES, Cell, Sheet, is_remark, is_total, key_of, text_of
+from hallplan.instances.tables.sheet import DASHES, Cell, Sheet, is_remark, key_of, text_of
 from hallplan.instances.tables.table import HEADER_ROWS
 from hallplan.model import limits
 from hallplan.model.errors import JsonPath, shown, suggestion
+from hallplan.model.spelling import is_total
 
 
 class Chart(NamedTuple):

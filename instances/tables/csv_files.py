@@ -9,10 +9,11 @@ from itertools import islice, pairwise
 from pathlib import Path
 
 from hallplan.instances.options import Reading
-from hallplan.instances.tables.sheet import Cells, Grid, Sheet, is_fragile
+from hallplan.instances.tables.sheet import Cells, Grid, Sheet
 from hallplan.instances.text import read_text
 from hallplan.model import limits
 from hallplan.model.errors import InputError
+from hallplan.model.spelling import is_fragile
 
 SEPARATORS = ("\t", ";", ",", "|")  # the first wins a tie: commas also stand in numbers
 

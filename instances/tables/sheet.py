@@ -1,20 +1,12 @@
-"""A grid of cells from a workbook or a CSV file, and how text stays text in one."""
+"""A grid of cells from a workbook or a CSV file."""
 
-import re
 import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
-TOTALS = {"total", "totals", "sum", "grand total", "subtotal", "summe", "gesamt", "合计", "总计"}
+from hallplan.model.spelling import REMARK, is_fragile, plain
+
 DASHES = {"-", "–", "—", "--"}  # stand for an empty cell
-REMARK = re.compile(r"#|```|(notes?|source|remarks?)\s*:", re.IGNORECASE)
-WHOLE = re.compile(r"(-?\d+)[.,]0+")
-# What a spreadsheet takes for a formula, a number, a date or a truth value.
-NOT_TEXT = re.compile(
-    r"[=+\-@].*|[\d\s.,:/%()$€£-]+(e[+-]?\d+|[ap]m)?|true|false"
-    r"|(\d+[ /-]?)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ /-]?\d*",
-    re.IGNORECASE | re.DOTALL,
-)
 
 
 class Unusable(NamedTuple):
@@ -53,25 +45,7 @@ def text_of(cell: Cell | None) -> str:
         return ""
     if cell.startswith("'") and is_fragile(cell):
         return cell[1:]
-    return _plain(cell)
-
-
-def _plain(text: str) -> str:
-    text = unicodedata.normalize("NFC", " ".join(text.replace("\u200b", "").split()))
-    return whole[1] if (whole := WHOLE.fullmatch(text)) else text
-
-
-def is_fragile(text: str) -> bool:
-    """Whether a spreadsheet, or we, would read this text as something else unless an apostrophe led it."""
-    core = text.lstrip("'")
-    if re.fullmatch(r"[1-9][0-9]{0,10}|0", text):
-        return False
-    mistaken = NOT_TEXT.fullmatch(core) or REMARK.match(core) or is_total(core)
-    return bool(mistaken) or not core or _plain(core) != core
-
-
-def is_total(cell: Cell | None) -> bool:
-    return isinstance(cell, str) and cell.casefold().strip(" :") in TOTALS
+    return plain(cell)
 
 
 def is_remark(cells: Cells) -> bool:

@@ -7,8 +7,9 @@ from itertools import islice
 from hallplan.instances.options import UNITS, Reading, unit_called
 from hallplan.instances.tables.headings import heading, lacking, match, spellings
 from hallplan.instances.tables.schema import Kind
-from hallplan.instances.tables.sheet import Cells, Sheet, is_remark, is_total, key_of, letters, text_of
+from hallplan.instances.tables.sheet import Cells, Sheet, is_remark, key_of, letters, text_of
 from hallplan.model.errors import InputError, Problem, shown, suggestion
+from hallplan.model.spelling import is_total
 
 HEADER_ROWS = 40  # the filled rows that may hold the header
 TITLE_UNIT = re.compile(r"(?:\bin |units? ?[:=] ?|单位[:：] ?|[(\[])([^\W\d]+)", re.IGNORECASE)  # noqa: RUF001

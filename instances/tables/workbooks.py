@@ -11,10 +11,11 @@ from openpyxl import Workbook, load_workbook
 from openpyxl.comments import Comment
 from openpyxl.styles import Font, PatternFill
 
-from hallplan.instances.tables.sheet import Cell, Grid, Sheet, Unusable, is_fragile, letters
+from hallplan.instances.tables.sheet import Cell, Grid, Sheet, Unusable, letters
 from hallplan.instances.text import read_bytes
 from hallplan.model import limits
 from hallplan.model.errors import InputError, shown
+from hallplan.model.spelling import is_fragile
 
 LAST_ROW = 2**20
 CURE = "keep only the sheets and rows that are needed, and give large charts as a list"
