@@ -112,7 +112,7 @@ class Router:
 
     def _ways_alone(self) -> dict[Leg, list[Point]]:
         """For the first few missing legs, the path on a floor without other belts."""
-        floor, ways = self._floor, {}
+        floor, ways = self._floor, dict[Leg, list[Point]]()
         set_effort(floor, Effort(alone=True, retries=0))
         queue_missing(floor)
         while len(ways) < _EXPLAINED and edits.ask_next(floor):
