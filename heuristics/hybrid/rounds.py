@@ -33,7 +33,7 @@ def search(run: Run, fresh: bool = True) -> None:
         if run.instance.legs:
             if fresh:
                 rounds.explore(until=0.32)
-            rounds.restart(0.92, _RESTARTS, (_HOT, _WARM) if fresh else (2 * _GENTLE, _GENTLE))
+            rounds.restart(0.92, _RESTARTS, (_HOT, _WARM) if fresh else (_GENTLE, _COLD))
             rounds.restart(1.0, _BETWEEN, (_COLD, _COLD))
         rounds.deliver()
 
