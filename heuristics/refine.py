@@ -10,7 +10,7 @@ from hallplan.routing import Router
 
 
 def refine(run: Run) -> None:
-    """Repair the start, and improve it by steps that leave it recognisable."""
+    """Repair the start, and improve it without starting afresh."""
     assert run.settings.start
     if run.instance.conveyor:
         hybrid.search(run, fresh=False)

@@ -21,7 +21,7 @@ _FRESH = (0.7, 0.15, 0.5, 0.95, 0.35, 0.85)
 _RESTARTS = (0.015, 0.5, 0.015, 0.985, 0.1, 0.5, 0.015, 0.985)
 _BETWEEN = (0.75, 0.25)
 
-_HOT, _WARM, _GENTLE, _COLD = 0.42, 0.28, 0.1, 0.05  # a gentle temperature leaves a layout recognisable
+_HOT, _WARM, _GENTLE, _COLD = 0.42, 0.28, 0.1, 0.05  # temperatures; see Annealer
 _FRONT = 15
 
 
