@@ -1,7 +1,7 @@
 """What the user says about files that do not say it themselves."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from hallplan.model.errors import InputError
@@ -38,12 +38,15 @@ def _check_unit(unit: str | None) -> None:
 
 @dataclass(frozen=True)
 class Reading:
-    """How to read text and numbers, and whom to tell of each guess."""
+    """How to read text and numbers, whom to tell of each guess, and what to read back at the end."""
 
     unit: str | None = None
     encoding: str | None = None
     decimal: str | None = None
     notify: Notify | None = None
+    understood: list[str] = field(default_factory=list)  # whole lines of the read-back
+    left_out: list[str] = field(default_factory=list)  # a few words each, such as "2 hidden rows"
+    units: set[str] = field(default_factory=set)  # in which the tables gave their lengths
 
     def __post_init__(self) -> None:
         _check_unit(self.unit)

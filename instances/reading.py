@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any, Literal
 
-from hallplan.instances import json_files
+from hallplan.instances import json_files, read_back
 from hallplan.instances.draft import Draft
 from hallplan.instances.options import Notify, PlanFile, Reading
 from hallplan.instances.text import name_of
@@ -48,6 +48,7 @@ def read(
     `plan` gives the building. `unit` is that of lengths in tables that name none, `encoding` that of text
     files that are not Unicode, and `decimal` ("point" or "comma") settles numbers such as 1,200.
     With `solvable`, what can never work is an error too. `notify` is called with a line for each guess.
+    What was understood of tables or a plan is logged to the logger "hallplan", at the level INFO.
 
     Raises InputError with every problem that was found.
     """
@@ -72,6 +73,8 @@ def read(
     if draft.data.get("name") is None:
         draft.data["name"] = name_of(path)
     instance = draft.finish(Instance)
+    if _is_table(path) or flows or plan or reading.understood:
+        read_back.of_instance(instance, path, reading)
     if _is_table(path):
         _tell_of_oddities(instance, path, reading)
     if solvable and (problems := hopeless(instance)):
@@ -99,7 +102,9 @@ def read_layout(
         return json_files.load(file, "hallplan-layout", reading).finish(Layout)
     from hallplan.instances.tables.gathering import gather_layout
 
-    return gather_layout(file, list(instance.machine) if instance else [], reading).finish(Layout)
+    layout = gather_layout(file, list(instance.machine) if instance else [], reading).finish(Layout)
+    read_back.of_layout(layout, file, reading)
+    return layout
 
 
 def _bundled(source: PathLike) -> Path | None:

@@ -276,3 +276,13 @@ def test_two_workbooks_and_the_rest_on_the_command_line(cli, tmp_path):
     assert (instance.hall.length, instance.conveyor.allow_crossings) == (30.48, False)
     assert "'L' as length" in err
     assert "--hall 60x40" in cli("convert", equipment, tmp_path / "out.json").err
+
+
+def test_a_command_reads_back_what_it_understood(cli, tmp_path):
+    equipment = save(tmp_path / "a", EQUIPMENT_FORMS["mm in the header"][0])
+    flows = save(tmp_path / "b", FLOW_FORMS["chart"])
+    _, out, err = cli("convert", equipment, tmp_path / "out.json", "--flows", flows, "--hall", "40x30")
+    assert "3 machines, 3 flows; lengths given in mm." in err
+    assert "Hall 40 × 30 m; machines 3 × 1.25 m (drill) to 4 × 4 m (paint)." in err
+    assert "Total flow 52.5 on 3 legs" in err
+    assert "Total flow" not in out + cli("convert", tmp_path / "out.json", tmp_path / "again.json").err

@@ -78,6 +78,7 @@ def read_rows(table: Table, draft: Draft, reading: Reading) -> Iterator[Row]:
                 continue
             try:
                 unit = own_unit or table.units.get(column.name, "m")
+                reading.units.update([unit] * (column.type == "length"))
                 value = _value(table, column, cells[i], numbers, unit, guesses)
             except ValueError as error:
                 owner = text_of(row.cell("id")) or text_of(row.cell("from"))
