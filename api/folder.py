@@ -23,7 +23,7 @@ from hallplan.model import InputError, Layout
 from hallplan.model.files import PathLike, atomic
 
 if TYPE_CHECKING:
-    from hallplan.result import Result
+    from hallplan.findings import Findings
 
 LEDGER = ".hallplan-files"
 NAMES = (
@@ -52,7 +52,7 @@ class Folder:
         with self._explained():
             self._replace_all({"layout.json": partial(write_layout, layout)})
 
-    def write(self, result: Result) -> list[Path]:
+    def write(self, result: Findings) -> list[Path]:
         from hallplan.reports.memory import uncollected
 
         with self._explained(), uncollected():
@@ -128,7 +128,7 @@ def _entry(name: str, file: Path) -> str:
     return f"{hashlib.sha256(file.read_bytes()).hexdigest()}  {name}"
 
 
-def _writers(result: Result) -> tuple[Writers, Writers]:
+def _writers(result: Findings) -> tuple[Writers, Writers]:
     """The layouts, and the reports on them."""
     from hallplan.reports import draw, page, tables, workbook
 

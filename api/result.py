@@ -3,54 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from enum import StrEnum
 from functools import partial
 from html import escape
 from typing import TYPE_CHECKING
 
-from hallplan.arguments import require_choice
+from hallplan.findings import Findings, Status
 from hallplan.folder import Folder
-from hallplan.model import InputError, Instance, Layout
+from hallplan.model import Instance, Layout
 from hallplan.model.front import Weights, best_balance, covers
 from hallplan.summary import summary_lines
 
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from pandas import DataFrame
-
-    from hallplan.heuristics.run import Run, Settings
+    from hallplan.heuristics.run import Run
     from hallplan.model.files import PathLike
-
-TABLES = ("front", "positions", "legs", "utilisation", "bill_of_materials", "movements")
-
-
-class Status(StrEnum):
-    OPTIMAL = "optimal"  # proven of the recommended layout's handling cost, never of its conveyor cost
-    VALID = "valid"
-    NONE_FOUND = "none found"
-    IMPOSSIBLE = "impossible"  # proven
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Findings):
     """`front` and `best` hold valid layouts only. A result is false where there is none."""
-
-    instance: Instance
-    method: str
-    settings: Settings
-    status: Status
-    front: tuple[Layout, ...]  # by rising handling cost
-    best: Layout | None  # the recommended one
-    nearest_miss: Layout | None  # an invalid layout, where there is no valid one
-    lower_bound: float  # on the handling cost of any valid layout
-    interrupted: bool
-    seconds: float
-    iterations: int
-    evaluations: int
-    history: tuple[tuple[float, int, float, float], ...]  # seconds, evaluations and both costs of each gain
-    notes: tuple[str, ...]
-    details: dict[str, float | str | bool | None]
 
     @staticmethod
     def of(run: Run, method: str, interrupted: bool = False) -> Result:
@@ -80,32 +52,9 @@ class Result:
             details=dict(run.details),
         )
 
-    @property
-    def start(self) -> Layout | None:
-        """The layout that the run began from."""
-        return self.settings.start
-
-    def table(self, name: str = "front", layout: Layout | None = None) -> DataFrame:
-        """The front; or positions, legs, utilisation, bill_of_materials or movements of `layout` (`best`)."""
-        from hallplan.reports import tables
-
-        require_choice("the table", name, TABLES)
-        if name == "front":
-            return tables.front(self.instance, self.front)
-        if not (layout := layout or self.best):
-            raise InputError(f"there is no table of {name}, since no layout is valid")
-        if name != "movements":
-            return getattr(tables, name)(self.instance, layout)
-        if self.start is None:
-            raise InputError("there is no table of movements, since the run had no starting layout")
-        return tables.movements(self.instance, self.start, layout)
-
     def write(self, folder: PathLike) -> list[Path]:
         """Fill an output folder as the commands do. Returns the files written."""
         return Folder(folder).write(self)
-
-    def __bool__(self) -> bool:
-        return self.best is not None
 
     def __str__(self) -> str:
         return "\n".join(summary_lines(self))

@@ -11,7 +11,7 @@ from hallplan.model.front import Costs
 from hallplan.reports.words import number
 
 if TYPE_CHECKING:
-    from hallplan.result import Result
+    from hallplan.findings import Findings
 
 SHOWN = 10  # violations; a check lists them all
 
@@ -21,7 +21,7 @@ def costs_text(instance: Instance, costs: Costs) -> str:
     return f"handling cost {number(costs[0])}{conveyor}"
 
 
-def summary_lines(result: Result) -> Iterator[str]:
+def summary_lines(result: Findings) -> Iterator[str]:
     ending = "interrupted after" if result.interrupted else "in"
     yield f"{result.instance.name}: {result.status} ({result.method}, {ending} {result.seconds:.1f} s)"
     yield from _success(result, result.best) if result.best else _failure(result)
@@ -33,7 +33,7 @@ def summary_lines(result: Result) -> Iterator[str]:
             yield f"{name.replace('_', ' ')}: {value}"
 
 
-def _success(result: Result, best: Layout) -> Iterator[str]:
+def _success(result: Findings, best: Layout) -> Iterator[str]:
     instance, front = result.instance, result.front
     yield f"Recommended: {costs_text(instance, best.costs)}"
     if len(front) > 1:
@@ -68,7 +68,7 @@ def _before_and_after(instance: Instance, start: Layout, best: Layout) -> Iterat
         yield f"Mended: {_rules(broken)}"
 
 
-def _failure(result: Result) -> Iterator[str]:
+def _failure(result: Findings) -> Iterator[str]:
     if result.status == "impossible":
         yield "Proven: no layout can keep all the rules. Enlarge the hall, or loosen what is named here."
     elif result.method == "route":

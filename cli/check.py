@@ -5,11 +5,11 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import hallplan
 from hallplan.cli.inputs import add_instance_options, load_instance, load_layout
-from hallplan.cli.searching import INSTANCE_HELP, LAYOUT_HELP
+from hallplan.cli.searching import INSTANCE_HELP, LAYOUT_HELP, verdict_json
 from hallplan.cli.terminal import say, say_json
 
 if TYPE_CHECKING:
@@ -45,17 +45,6 @@ def run(args: Namespace) -> int:
             if not (args.quiet and verdict.valid):
                 say("\n  ".join(_lines(instance, name, verdict)))
     return 0 if valid else 1
-
-
-def verdict_json(verdict: Verdict) -> dict[str, Any]:
-    keys = "rule", "objects", "size", "message"
-    return {
-        "valid": verdict.valid,
-        "handling_cost": verdict.handling_cost,
-        "conveyor_cost": verdict.conveyor_cost,
-        "violations": [{key: getattr(violation, key) for key in keys} for violation in verdict.violations],
-        "warnings": verdict.warnings,
-    }
 
 
 def _load_all(args: Namespace, instance: Instance) -> list[tuple[str, Layout]]:

@@ -13,7 +13,7 @@ from hallplan.cli.terminal import say, say_json, warn
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from hallplan import Progress, Result
+    from hallplan import Progress, Result, Verdict
 
 INSTANCE_HELP = "a .json or .xlsx file, a folder of CSV files, or the name of a bundled instance"
 LAYOUT_HELP = "a .json layout, or a table of id, x, y and facing"
@@ -64,6 +64,17 @@ def search(args: Namespace, call: Callable[..., Result], layout_as: str, **more:
     return 0 if result else 1
 
 
+def verdict_json(verdict: Verdict) -> dict[str, Any]:
+    keys = "rule", "objects", "size", "message"
+    return {
+        "valid": verdict.valid,
+        "handling_cost": verdict.handling_cost,
+        "conveyor_cost": verdict.conveyor_cost,
+        "violations": [{key: getattr(violation, key) for key in keys} for violation in verdict.violations],
+        "warnings": verdict.warnings,
+    }
+
+
 def _moves(result: Result) -> list[str]:
     if result.method != "refine" or not result:
         return []
@@ -76,7 +87,6 @@ def _wrote(folder: Path, files: list[Path]) -> list[str]:
 
 
 def _as_json(result: Result, files: list[Path]) -> dict[str, Any]:
-    from hallplan.cli.check import verdict_json
     from hallplan.model import check
 
     instance, best, start, miss = result.instance, result.best, result.start, result.nearest_miss

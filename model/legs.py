@@ -1,15 +1,11 @@
 """Legs: who sends how much to whom, from routes and flows alike."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from hallplan.model.errors import InputError, JsonPath, Problem, suggestion
-
-if TYPE_CHECKING:
-    from hallplan.model.instance import Instance
+from hallplan.model.parts import Parts
 
 
 class End(NamedTuple):
@@ -41,7 +37,7 @@ class Mention(NamedTuple):
     path: JsonPath
 
 
-def hops(instance: Instance) -> Iterator[tuple[Mention, Mention, float, int | None]]:
+def hops(instance: Parts) -> Iterator[tuple[Mention, Mention, float, int | None]]:
     """Each consecutive pair of route steps and each flow: from, to, amount, index of the material."""
     for i, material in enumerate(instance.materials):
         for (j, a), (k, b) in pairwise(enumerate(material.route)):
@@ -52,7 +48,7 @@ def hops(instance: Instance) -> Iterator[tuple[Mention, Mention, float, int | No
         yield source, Mention(flow.target, flow.to_port, "in", ("flows", i, "to")), flow.amount, None
 
 
-def resolve(instance: Instance, mention: Mention) -> End:
+def resolve(instance: Parts, mention: Mention) -> End:
     """The end that is meant. Raises InputError if there is none, or several."""
     owner, port, kind, path = mention
     if door := instance.door.get(owner):
@@ -78,7 +74,7 @@ def resolve(instance: Instance, mention: Mention) -> End:
     raise InputError([Problem(message, path)])
 
 
-def resolve_legs(instance: Instance) -> tuple[Leg, ...]:
+def resolve_legs(instance: Parts) -> tuple[Leg, ...]:
     legs: dict[tuple[End, End], Leg] = {}
     for source, target, amount, material in hops(instance):
         if amount > 0:

@@ -1,20 +1,16 @@
 """What makes an instance malformed beyond its single fields: ids, references, port positions, sheer size."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any, get_args
 
 from pydantic import ValidationError
 
 from hallplan.model import limits
 from hallplan.model.errors import InputError, JsonPath, Problem, suggestion
 from hallplan.model.geometry import TOLERANCE
-from hallplan.model.legs import hops, resolve
-
-if TYPE_CHECKING:
-    from hallplan.model.instance import Instance
+from hallplan.model.legs import hops, resolve, resolve_legs
+from hallplan.model.parts import Parts
 
 UNNAMED = "(no id)"
 
@@ -30,17 +26,20 @@ def size_problems(data: dict[str, Any]) -> Iterator[Problem]:
             yield Problem(f"{count:,} {what} are over the limit of {limit:,}; plan the hall in parts", (key,))
 
 
-def reference_problems(instance: Instance) -> Iterator[Problem]:
+def reference_problems(instance: Parts) -> Iterator[Problem]:
     sound = True
     for problem in _references(instance, unsure=()):
         sound = False
         yield problem
-    if sound and sum(1 for _ in hops(instance)) > limits.LEGS and len(instance.legs) > limits.LEGS:
-        count = len(instance.legs)
+    if (
+        sound
+        and sum(1 for _ in hops(instance)) > limits.LEGS
+        and (count := len(resolve_legs(instance))) > limits.LEGS
+    ):
         yield Problem(f"{count:,} legs are over the limit of {limits.LEGS:,}; leave out the smallest flows")
 
 
-def salvaged_problems(model: type[Instance], data: dict[str, Any]) -> Iterator[Problem]:
+def salvaged_problems(data: dict[str, Any]) -> Iterator[Problem]:
     """The reference problems of an instance with wrong fields. Stand-ins take the place of broken entries."""
     stand_ins: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {  # the keys to keep, and a sound entry
         "machines": (("id",), {"id": UNNAMED, "length": 1, "width": 1}),
@@ -52,7 +51,7 @@ def salvaged_problems(model: type[Instance], data: dict[str, Any]) -> Iterator[P
     parts: dict[str, Any] = {key: [] for key in stand_ins}
     unsure = {UNNAMED}
     for key, (kept, sound) in stand_ins.items():
-        record: Any = get_args(model.model_fields[key].annotation)[0]
+        record: Any = get_args(Parts.model_fields[key].annotation)[0]
         for entry in _entries(data, key):
             names = {k: entry[k] for k in kept if k in entry} if isinstance(entry, dict) else {}
             for attempt in (entry, sound | names, sound):
@@ -62,7 +61,7 @@ def salvaged_problems(model: type[Instance], data: dict[str, Any]) -> Iterator[P
             if attempt is not entry and "id" in kept:
                 unsure.add(parts[key][-1].id)
     if any(machine.id != UNNAMED for machine in parts["machines"]):  # or else every name would be reported
-        yield from _references(model.model_construct(**parts, conveyor=data.get("conveyor")), unsure)
+        yield from _references(Parts.model_construct(**parts, conveyor=data.get("conveyor")), unsure)
 
 
 def _entries(data: Any, key: str) -> Collection[Any]:
@@ -70,7 +69,7 @@ def _entries(data: Any, key: str) -> Collection[Any]:
     return entries if isinstance(entries, list | tuple) else ()
 
 
-def _references(instance: Instance, unsure: Collection[str]) -> Iterator[Problem]:
+def _references(instance: Parts, unsure: Collection[str]) -> Iterator[Problem]:
     groups: dict[str, Iterable[Any]] = {"machines": instance.machines, "doors": instance.doors}
     named = ((item.id, (key, i, "id")) for key, items in groups.items() for i, item in enumerate(items))
     yield from _repeats(entry for entry in named if entry[0] != UNNAMED or not unsure)
@@ -87,7 +86,7 @@ def _repeats(named: Iterable[tuple[str, JsonPath]]) -> Iterator[Problem]:
         seen.add(name)
 
 
-def _ports(instance: Instance) -> Iterator[Problem]:
+def _ports(instance: Parts) -> Iterator[Problem]:
     for i, m in enumerate(instance.machines):
         yield from _repeats((p.id, ("machines", i, "ports", j, "id")) for j, p in enumerate(m.ports))
         for j, port in enumerate(m.ports):
@@ -105,7 +104,7 @@ def _ports(instance: Instance) -> Iterator[Problem]:
             yield Problem(message, ("machines", i, "ports", j))
 
 
-def _ends(instance: Instance, unsure: Collection[str]) -> Iterator[Problem]:
+def _ends(instance: Parts, unsure: Collection[str]) -> Iterator[Problem]:
     sound = set()
     for source, target, _, _ in hops(instance):
         for mention in (source, target):
@@ -117,7 +116,7 @@ def _ends(instance: Instance, unsure: Collection[str]) -> Iterator[Problem]:
                     yield from error.problems
 
 
-def _separations(instance: Instance, unsure: Collection[str]) -> Iterator[Problem]:
+def _separations(instance: Parts, unsure: Collection[str]) -> Iterator[Problem]:
     for i, separation in enumerate(instance.separations):
         for key, name in (("a", separation.a), ("b", separation.b)):
             if name not in instance.machine and name not in unsure:

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import sysconfig
 import zipfile
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -44,22 +45,57 @@ def sources(folder):
     return [file for file in (ROOT / folder).rglob("*") if file.is_file() and "__pycache__" not in file.parts]
 
 
-def folders_imported(file):
-    for node in ast.walk(ast.parse(file.read_bytes())):
+def module_name(file):
+    parts = file.relative_to(ROOT).with_suffix("").parts
+    return ".".join(["hallplan", *parts[parts[0] == "api" :]]).removesuffix(".__init__")
+
+
+MODULES = {module_name(file): file for folder in MAY_IMPORT for file in (ROOT / folder).rglob("*.py")}
+
+
+def modules_imported(source):
+    """Ours, wherever the import stands: in a function and under TYPE_CHECKING too."""
+    for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import | ast.ImportFrom):
-            assert not getattr(node, "level", 0), f"{file} has a relative import"
+            assert not getattr(node, "level", 0), f"{ast.unparse(node)} is relative"
             prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            for top, inner, *_ in (f"{prefix}{alias.name}.".split(".") for alias in node.names):
-                assert top not in MAY_IMPORT, f"{file} imports {top}, not hallplan.{top}"
-                if top == "hallplan":
-                    yield inner if inner in MAY_IMPORT else "api"
+            for name in (prefix + alias.name for alias in node.names):
+                assert name.split(".")[0] not in MAY_IMPORT, f"import hallplan.{name}, not {name}"
+                if name.split(".")[0] == "hallplan":
+                    yield name if name in MODULES else name.rpartition(".")[0]
+
+
+def circle(texts):
+    """Modules that import each other in a ring; None if there are none."""
+    try:
+        TopologicalSorter({name: set(modules_imported(text)) for name, text in texts.items()}).prepare()
+    except CycleError as error:
+        return error.args[1]
 
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_imports_run_one_way(folder):
-    for file in sources(folder):
-        if file.suffix == ".py" and file.name != "__main__.py":
-            assert set(folders_imported(file)) <= MAY_IMPORT[folder] | {folder}, file
+    for file in (ROOT / folder).rglob("*.py"):
+        used = {MODULES[name].relative_to(ROOT).parts[0] for name in modules_imported(file.read_bytes())}
+        assert used <= MAY_IMPORT[folder] | {folder} or file.name == "__main__.py", file
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    assert circle({name: file.read_bytes() for name, file in MODULES.items()}) is None
+
+
+@pytest.mark.parametrize(
+    "back",
+    [
+        "def later():\n    import hallplan.model.instance",
+        "if TYPE_CHECKING:\n    from hallplan.model.instance import Instance",
+        "from hallplan.model import instance",
+    ],
+)
+def test_a_hidden_circle_is_found(back):
+    assert circle(
+        {"hallplan.model.instance": "from hallplan.model.legs import Leg", "hallplan.model.legs": back}
+    )
 
 
 @pytest.mark.parametrize(
