@@ -36,7 +36,7 @@ def template(name: str) -> Instance:
                 {"id": "sorter", "length": 3, "width": 6, "clearance": 1, "capacity": 500, "ports": ports},
                 {"id": "rework", "length": 3, "width": 2.5, "clearance": {"left": 1.5, "right": 0.5}},
                 {"id": "packer", "length": 4, "width": 5, "clearance": 1, "facings": ["up", "right"]},
-                {"id": "labeller", "length": 1.5, "width": 2, "clearance": 0.8},
+                {"id": "labeller", "length": 1.5, "width": 2, "clearance": 0.8, "move_cost": 2000},
             ],
             "materials": [
                 {
@@ -63,6 +63,7 @@ def template(name: str) -> Instance:
                 "cost_per_metre": 400,
                 "turn_cost": 1500,
                 "gap": 0.2,
+                "play": 0.01,
             },
         }
     )

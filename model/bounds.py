@@ -14,7 +14,7 @@ def handling_bound(instance: Instance) -> float:
 def least_length(instance: Instance, leg: Leg) -> float:
     """No valid layout makes this leg shorter."""
     ends = leg.source, leg.target
-    lengths = [instance.conveyor.min_straight if instance.conveyor else 0.0]
+    belt, lengths = instance.conveyor, [0.0]
     source, target = (_pinned_point(instance, end) for end in ends)
     if source and target:
         lengths.append(manhattan(source, target))
@@ -27,7 +27,7 @@ def least_length(instance: Instance, leg: Leg) -> float:
         lengths.append(sum(_depth(m, at, zone=True) for m, at in zip(machines, offsets, strict=True)))
         inside = sum(_depth(m, at, zone=False) for m, at in zip(machines, offsets, strict=True))
         lengths += [rule.distance + inside for rule in instance.separations if {rule.a, rule.b} == pair]
-    return max(lengths)
+    return max(belt.min_straight, max(lengths) - 2 * belt.play) if belt else max(lengths)
 
 
 def port_of(instance: Instance, end: End) -> Port:

@@ -29,9 +29,11 @@ def connected(scene: Scene, paths: Paths) -> Iterator[Violation]:
             yield Violation("connected", (str(leg),), 1, f"leg {leg} has {fault}", where)
             continue
         for end, point, onward in ((leg.source, path[0], path[1]), (leg.target, path[-1], path[-2])):
-            where, size = Box.spanning(point, at[end].point), manhattan(point, at[end].point)
+            where, size = Box.spanning(point, at[end].point), at[end].missed_by(point, scene.belt.play)
             if size > 2 * TOLERANCE:
-                message = f"leg {leg} misses {end} by {size:.4g} m"
+                message = f"leg {leg} misses {end} by {size:.4g} m" + " beyond the play" * bool(
+                    scene.belt.play
+                )
                 yield Violation("connected", (str(leg), str(end)), size, message, where)
             elif heading_of(point, onward) != at[end].outward:
                 message = f"leg {leg} does not meet {end} at right angles from the free side"

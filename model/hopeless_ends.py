@@ -71,7 +71,7 @@ def _too_close(instance: Instance, belt: Belt, used: dict[End, list[Leg]]) -> Fi
     least = belt.width + belt.gap
     for ends in sides.values():
         for (here, first), (there, second) in pairwise(sorted(e for e in ends if e[1] in used)):
-            if there - here < least - SLACK:
+            if there - here < least - 2 * belt.play - SLACK:
                 cure = f"their belts need {least:g} m (width and gap), so move them apart"
                 yield second, f"is too close to {_name(first)}, at {there - here:.4g} m; {cure}"
 
@@ -89,7 +89,8 @@ def _blocked(
                 side = machine.side_of(next(port for port in machine.all_ports if port.id == end.port))
                 reach = max(reach, belt.gap, getattr(machine.clearance, side))
             reach += belt.width
-        across_x, across_y = dy * belt.width / 2, dx * belt.width / 2
+        half = belt.width / 2 - belt.play  # what the belt covers, wherever it meets the end
+        across_x, across_y = dy * half, dx * half
         lead = Box.spanning(
             (x - across_x, y - across_y), (x + across_x + dx * reach, y + across_y + dy * reach)
         )
@@ -125,5 +126,5 @@ def _direct_partner(
         return other.owner
     ((x, y), (dx, dy)), (point, outward) = known[end], known[other]
     ahead, aside = (point[0] - x) * dx + (point[1] - y) * dy, (point[0] - x) * dy + (point[1] - y) * dx
-    in_line = outward == (-dx, -dy) and abs(aside) <= 3 * SLACK and ahead >= belt.min_straight - 3 * SLACK
-    return other.owner if in_line else None
+    in_line = outward == (-dx, -dy) and abs(aside) <= 2 * belt.play + 3 * SLACK
+    return other.owner if in_line and ahead >= belt.min_straight - 3 * SLACK else None

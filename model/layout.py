@@ -53,6 +53,7 @@ class Layout(Record):
     instance: str | None = None
     handling_cost: Number | None = None
     conveyor_cost: Number | None = None
+    change_cost: Number | None = None  # against today's layout, where `refine` priced the changes
     machines: tuple[Position, ...]
     conveyors: tuple[Conveyor, ...] = ()
 
@@ -65,6 +66,10 @@ class Layout(Record):
     def costs(self) -> tuple[float, float]:
         """The stated handling and conveyor cost; 0 where none is stated."""
         return self.handling_cost or 0.0, self.conveyor_cost or 0.0
+
+    def unpriced(self) -> "Layout":
+        """A copy that states no costs."""
+        return self.model_copy(update=dict.fromkeys(("handling_cost", "conveyor_cost", "change_cost")))
 
     def _display_as(self, drawing: Callable[["Layout"], str]) -> None:
         """Tell Jupyter how to make an SVG. A layout alone knows neither its hall nor its machines' sizes."""
@@ -88,6 +93,12 @@ class Terminal(NamedTuple):
 
     point: Point
     outward: Heading
+
+    def missed_by(self, point: Point, play: float) -> float:
+        """How far a belt that ends at `point` is from meeting this end."""
+        along = abs(self.outward[1])
+        aside = abs(point[1 - along] - self.point[1 - along])
+        return abs(point[along] - self.point[along]) + max(0.0, aside - play)
 
 
 def terminals(instance: Instance, layout: Layout) -> dict[End, Terminal]:

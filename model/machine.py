@@ -7,7 +7,7 @@ from pydantic import Field, field_validator
 from hallplan.model import limits
 from hallplan.model.errors import shown
 from hallplan.model.geometry import FACINGS, Box, Facing, Heading, Point, turn
-from hallplan.model.record import Distance, Id, Number, Positive, Record, Size
+from hallplan.model.record import Distance, Id, NonNegative, Number, Positive, Record, Size
 
 
 class Rectangle(Record):
@@ -59,6 +59,7 @@ class Machine(Record):
     fixed: Pose | None = None
     region: Rectangle | None = None
     capacity: Positive | None = None
+    move_cost: NonNegative = 0.0  # of moving or turning it, however far
 
     @field_validator("clearance", mode="before")
     @classmethod

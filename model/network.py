@@ -2,9 +2,10 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TypeVar
 
 from hallplan.model.geometry import TOLERANCE, Box, Point, heading_of, manhattan
 from hallplan.model.instance import Belt, UnitKind
@@ -12,6 +13,7 @@ from hallplan.model.layout import Layout
 from hallplan.model.legs import End, Leg
 
 Paths = dict[Leg, list[Point]]
+Rider = TypeVar("Rider")
 
 
 @dataclass(frozen=True)
@@ -75,13 +77,16 @@ def is_rectilinear(path: list[Point]) -> bool:
 def tidy_paths(legs: Iterable[Leg], layout: Layout) -> Paths:
     """The path of each leg that has one, without rounding noise, repeated points and in-line points."""
     given = {conveyor.ends: conveyor.path for conveyor in layout.conveyors}
-    xs, ys = (_representatives({p[axis] for path in given.values() for p in path}) for axis in (0, 1))
-    paths: Paths = {}
-    for leg in legs:
-        if (leg.source, leg.target) not in given:
-            continue
-        path = paths[leg] = []
-        for x, y in given[leg.source, leg.target]:
+    paths = dict(zip(given, tidy(list(given.values())), strict=True))
+    return {leg: paths[leg.source, leg.target] for leg in legs if (leg.source, leg.target) in paths}
+
+
+def tidy(given: Sequence[Sequence[Point]]) -> list[list[Point]]:
+    """Each path as its start, corners and end. Coordinates that differ by rounding noise become the same."""
+    xs, ys = (_representatives({p[axis] for path in given for p in path}) for axis in (0, 1))
+    paths: list[list[Point]] = [[] for _ in given]
+    for path, points in zip(paths, given, strict=True):
+        for x, y in points:
             point = xs[x], ys[y]
             if len(path) > 1 and heading_of(path[-2], path[-1]) == heading_of(path[-1], point):
                 path[-1] = point
@@ -103,22 +108,27 @@ def build_network(belt: Belt, paths: Paths) -> Network:
     """The network of tidy paths. Those that are not rectilinear are left out."""
     paths = {leg: path for leg, path in paths.items() if is_rectilinear(path)}
     ends = {p: e for leg, path in paths.items() for p, e in ((path[0], leg.source), (path[-1], leg.target))}
-    riders = _riders(paths)
-    arms = defaultdict(set)
+    riders = cut_runs(paths)
+    pieces = tuple(_piece(belt, p, q, legs, ends) for (p, q), legs in riders.items())
     arriving: dict[Point, float] = defaultdict(float)
-    pieces = []
-    for (p, q), legs in riders.items():
+    for piece in pieces:
+        arriving[piece.end] += piece.load
+    units = (Unit(p, kind, arriving[p]) for p, kind in unit_kinds(riders).items() if p not in ends)
+    return Network(paths, pieces, tuple(units), ends)
+
+
+def unit_kinds(pieces: Iterable[tuple[Point, Point]]) -> dict[Point, UnitKind]:
+    """The unit that each end of a piece needs, unless it is a port or a door."""
+    arms = defaultdict(set)
+    for p, q in pieces:
         arms[p].add(heading_of(p, q))
         arms[q].add(heading_of(q, p))
-        pieces.append(_piece(belt, p, q, legs, ends))
-        arriving[q] += pieces[-1].load
     kinds: dict[int, UnitKind] = {3: "junction", 4: "crossing"}
-    units = (Unit(p, kinds.get(len(a), "turn"), arriving[p]) for p, a in arms.items() if p not in ends)
-    return Network(paths, tuple(pieces), tuple(units), ends)
+    return {point: kinds.get(len(headings), "turn") for point, headings in arms.items()}
 
 
-def _riders(paths: Paths) -> dict[tuple[Point, Point], list[Leg]]:
-    """Cut every run at the nodes on it, and list the legs on each cut."""
+def cut_runs(paths: dict[Rider, list[Point]]) -> dict[tuple[Point, Point], list[Rider]]:
+    """Cut every run that does not slant at the nodes on it, and list the paths on each cut."""
     runs = {Box.spanning(p, q) for path in paths.values() for p, q in pairwise(path)}
     along_y = sorted(run for run in runs if run.x0 == run.x1)
     xs = [run.x0 for run in along_y]
@@ -133,6 +143,8 @@ def _riders(paths: Paths) -> dict[tuple[Point, Point], list[Leg]]:
     riders = defaultdict(list)
     for leg, path in paths.items():
         for p, q in pairwise(path):
+            if p[0] != q[0] and p[1] != q[1]:
+                continue
             line = lines[(0, p[1]) if p[1] == q[1] else (1, p[0])]
             stops = line[bisect_left(line, min(p, q)) : bisect_right(line, max(p, q))]
             for cut in pairwise(stops if p < q else reversed(stops)):

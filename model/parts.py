@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from hallplan.model import limits
 from hallplan.model.geometry import Box, Heading
@@ -91,6 +91,14 @@ class Belt(Record):
     gap: Distance = 0.0
     allow_crossings: bool = True
     capacity: Positive | None = None
+    play: Distance = 0.0  # how far to either side of a port or door a centre line may meet it
+
+    @field_validator("play")
+    @classmethod
+    def _at_most_a_quarter_of_the_width(cls, play: float, info: ValidationInfo) -> float:
+        if play > (most := info.data.get("width", 4 * play) / 4) * (1 + 1e-9):
+            raise ValueError(f"must be at most a quarter of the width, which is {most:g} m, not {play:g}")
+        return play
 
     @property
     def pitch(self) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hallplan.model import Instance, Layout, Leg, Violation, check
 from hallplan.model.checker import handling, leg_distances
-from hallplan.model.geometry import Point, manhattan
+from hallplan.model.geometry import Point
 from hallplan.model.layout import terminals
 from hallplan.model.network import Network, build_network, path_length, tidy_paths
 
@@ -62,7 +62,8 @@ class Survey:
         """Whether the costs mean something: all machines stand, and all belts reach them."""
         if not self.complete or len(self.lengths) < len(self.instance.legs):
             return False
-        return all(manhattan(p, self.terminals[end].point) < 1e-3 for p, end in self.network.ends.items())
+        play = self.instance.conveyor.play if self.instance.conveyor else 0.0
+        return all(self.terminals[end].missed_by(p, play) < 1e-3 for p, end in self.network.ends.items())
 
     @cached_property
     def costs(self) -> tuple[float, float]:

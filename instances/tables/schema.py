@@ -82,6 +82,12 @@ MACHINES = (
     Column(
         "facings", "keywords", "The allowed ones of up, left, down, right. Empty is all.", "allowed facings"
     ),
+    Column(
+        "move cost",
+        "number",
+        "For refine: the price of moving or turning it, however far. Empty is 0.",
+        "moving cost, relocation cost, cost to move, umzugskosten, 搬迁费用",
+    ),
     *(
         Column(
             f"clearance {s}", "length", "Replaces the clearance on this side.", f"{s} clearance", f"sides.{s}"
@@ -189,6 +195,7 @@ CONVEYOR = (
     Column("gap", "length", "The least distance from a belt to anything else. Empty is 0."),
     Column("allow crossings", "keyword", "yes (the default) or no."),
     Column("capacity", "number", "Optional: the most that one belt carries."),
+    Column("play", "length", "How far to either side of a port or door a belt may meet it. Empty is 0."),
 )
 
 KINDS = {

@@ -32,7 +32,7 @@ class _Compaction:
         model.forth = Var(moving, bounds=lambda _, k: (0.0, float(lines.high[k])), initialize=0.0)
         model.back = Var(moving, bounds=lambda _, k: (0.0, float(-lines.low[k])), initialize=0.0)
         model.length = VarList(domain=NonNegativeReals)
-        for block in (*MACHINE_BLOCKS, "min_straight", "belt_gap", "belt_clearance", "measures"):
+        for block in (*MACHINE_BLOCKS, "connected", "min_straight", "belt_gap", "belt_clearance", "measures"):
             model.add_component(block, ConstraintList())
         self._shifts: list[Any] = [0.0] * len(lines.low)
         for k in moving:
@@ -156,7 +156,7 @@ def compact(
 ) -> Layout:
     """LPs until one gains nothing. The result is priced and never worse; invalid input returns unpriced."""
     clock = Clock(limit)
-    layout = layout.model_copy(update={"handling_cost": None, "conveyor_cost": None})
+    layout = layout.unpriced()
     verdict = check(instance, layout)
     if not verdict.valid:
         return layout

@@ -10,13 +10,14 @@ from hallplan.model.milp.program import Program
 
 class DockingProgram(Program):
     def _is_docked(self, leg: Leg, aside: float) -> bool:
-        """Whether the leg's ends face each other at the start, at most `aside` out of line."""
+        """Whether the leg's ends face each other at the start, in line but for the play and `aside`."""
         (centres, facings), anchors = self._start, self._shapes.anchors
         source, target = anchors[leg.source], anchors[leg.target]
         f, g = facings[source.owner], facings[target.owner]
         way = centres[target.owner] + target.offsets[g] - centres[source.owner] - source.offsets[f]
         heading = source.headings[f]
         opposite = not (heading + target.headings[g]).any()
+        aside += 2 * self._shapes.play
         return bool(opposite and way @ heading > 0 and abs(way @ heading[::-1]) <= aside)
 
     def _may_dock(self, leg: Leg) -> Any:
@@ -44,5 +45,5 @@ class DockingProgram(Program):
             opposite = self._by_facing(target.owner, np.all(target.headings == -heading, axis=1) * 1.0)
             self._require("leads", opposite + off >= 1)
             self._require("leads", int(heading[axis]) * way[axis] + big * off >= belt.min_straight)
-            self._require("leads", way[1 - axis] + big * off >= -1e-9)
-            self._require("leads", way[1 - axis] - big * off <= 1e-9)
+            self._require("leads", way[1 - axis] + big * off >= -2 * belt.play - 1e-9)
+            self._require("leads", way[1 - axis] - big * off <= 2 * belt.play + 1e-9)

@@ -34,8 +34,13 @@ class Lines:
         self._ends = np.array([[self.nodes[p] for p in two] for two in corners], int).reshape(-1, 2)
         self._axes = np.array([piece.axis for piece in self._pieces], int)
         self._served = np.full(len(self.nodes), -1)  # the owner of a node that is a port or a door
+        self._aside: dict[tuple[int, int], float] = {}  # by node and axis, where a belt's end has play
         for point, end in network.ends.items() if network else ():
-            self._served[self.nodes[point]] = shapes.anchors[end].owner
+            anchor, node = shapes.anchors[end], self.nodes[point]
+            self._served[node], facing = anchor.owner, start.facings[anchor.owner]
+            if shapes.play:
+                axis, port = int(anchor.headings[facing, 0] != 0), start.centres[anchor.owner]
+                self._aside[node, axis] = point[axis] - port[axis] - anchor.offsets[facing, axis]
         self.of_owner, self.of_node = np.split(self._tie(), [shapes.ground + 1])
         self.of_piece = self.of_node[self._ends, self._axes[:, None]]  # the lines of its low and high end
         zones = shapes.extents[shapes.zones, 0]
@@ -56,8 +61,9 @@ class Lines:
         ties = [(2 * ground, 2 * ground + 1)]
         for (p, q), axis in zip((self._ends + first).tolist(), self._axes.tolist(), strict=True):
             ties.append((2 * p + 1 - axis, 2 * q + 1 - axis))
-        for node, owner in enumerate(self._served.tolist(), first):
-            ties += [(2 * node + axis, 2 * owner + axis) for axis in (0, 1) if owner >= 0]
+        for node, owner in enumerate(self._served.tolist()):
+            axes = [axis for axis in (0, 1) if owner >= 0 and (node, axis) not in self._aside]
+            ties += [(2 * (first + node) + axis, 2 * owner + axis) for axis in axes]
         for a, b in ties:
             parent[root(a)] = root(b)
         roots = np.array([root(k) for k in range(len(parent))])
@@ -95,6 +101,11 @@ class Lines:
             straights = np.array([piece.straight for piece in self._pieces])
             rules.append("min_straight")
             parts.append((*self.of_piece.T, straights - max(belt.min_straight, _SHORTEST)))
+        if self._aside:
+            (nodes, axes), aside = np.array(list(self._aside)).T, np.array(list(self._aside.values()))
+            belts, ports = self.of_node[nodes, axes], self.of_owner[self._served[nodes], axes]
+            rules += ["connected"] * 2
+            parts += [(belts, ports, shapes.play - aside), (ports, belts, shapes.play + aside)]
         rule = np.repeat(np.arange(len(rules)), [len(part[0]) for part in parts])
         a, b, spare = (np.concatenate(column) for column in zip(*parts, strict=True))
         spare = np.maximum(spare, 0.0)  # a rule that is missed within the tolerance gets no worse

@@ -101,6 +101,9 @@ class PlacementProgram(DockingProgram):
         for legs in alike.values():
             leg, a, b = legs[0]
             length = sum(self._span(a, b))
+            if play := self._shapes.play:  # a belt may start and end that much nearer
+                between_ports, length = length, self.model.length.add()
+                self.model.measures.add(length >= between_ports - 2 * play)
             least = least_length(self._shapes.instance, leg)
             self.model.cuts.add(length >= least)
             terms.append(sum(leg.amount for leg, _, _ in legs) * length)

@@ -43,7 +43,7 @@ class Shapes:
         self._owners: list[int] = []
         self._extents: list[Sequence[Box]] = []
         belt, machines = instance.conveyor, list(enumerate(instance.machines))
-        self.gap = belt.gap if belt else 0.0
+        self.gap, self.play = (belt.gap, belt.play) if belt else (0.0, 0.0)
         self.zones = self._add((i, [m.zone(pose) for pose in _ORIGIN]) for i, m in machines)
         self.bodies = self._add((i, [m.body(pose) for pose in _ORIGIN]) for i, m in machines)
         self.keep_outs = self._add((i, [m.zone(pose, self.gap) for pose in _ORIGIN]) for i, m in machines)
