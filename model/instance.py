@@ -1,11 +1,13 @@
 """The problem: a hall, its machines and what flows between them."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import chain
 from typing import Any, Self
 
-from pydantic import model_validator
+from pydantic import PrivateAttr, model_validator
 
+from hallplan.model.constraints import LinearConstraint, in_metres
 from hallplan.model.errors import InputError
 from hallplan.model.legs import Leg, resolve_legs
 from hallplan.model.messages import capped
@@ -15,6 +17,8 @@ from hallplan.model.references import reference_problems, salvaged_problems, siz
 
 
 class Instance(Parts):
+    _constraints: tuple[LinearConstraint, ...] = PrivateAttr(default=())
+
     @classmethod
     def from_dict(cls, data: Any) -> Self:
         if not isinstance(data, dict):
@@ -34,6 +38,21 @@ class Instance(Parts):
         if problems := capped(reference_problems(self)):
             raise InputError(problems)
         return self
+
+    @property
+    def constraints(self) -> tuple[LinearConstraint, ...]:
+        """The user's own rules on the centres. Copies keep them; files never hold them."""
+        return self._constraints
+
+    def constrained(self, rows: Iterable[LinearConstraint]) -> Self:
+        """A copy with these constraints as well."""
+        return self.replace(constraints=(*self.constraints, *rows))
+
+    def replace(self, **changes: Any) -> Self:
+        rows = changes.pop("constraints", self.constraints)
+        copy = super().replace(**changes)
+        copy._constraints = tuple(in_metres(row, copy.machine) for row in rows)
+        return copy
 
     def __copy__(self) -> Self:
         return self.replace()  # without the cached values, which `model_copy(update=...)` would outdate

@@ -73,4 +73,14 @@ def separation(instance: Instance, layout: Layout) -> Iterator[Violation]:
             yield Violation("separation", (rule.a, rule.b), size, message, a.between(b))
 
 
-MACHINE_RULES = (in_hall, no_overlap, free_floor, pinned, separation)
+def own_constraint(instance: Instance, layout: Layout) -> Iterator[Violation]:
+    poses = layout.poses
+    for row in instance.constraints:
+        value = row.value(poses)
+        if (size := max(row.low - value, value - row.high)) > TOLERANCE:
+            names = tuple(dict.fromkeys(name for name, _, _ in row.terms))
+            body = instance.machine[names[0]].body(poses[names[0]])
+            yield Violation("own-constraint", names, size, f"{row.text} is missed by {size:.4g} m", body)
+
+
+MACHINE_RULES = (in_hall, no_overlap, free_floor, pinned, separation, own_constraint)

@@ -2,6 +2,7 @@
 
 from hallplan.model.milp.compaction import CompactionProgram, compact
 from hallplan.model.milp.placement import PlacementProgram, rearrange
+from hallplan.model.milp.relations import linear_constraints
 from hallplan.model.milp.repair import Repair, Repairer, RepairProgram, Status
 from hallplan.model.milp.solver import Limit, Outcome
 
@@ -15,5 +16,6 @@ __all__ = [
     "Repairer",
     "Status",
     "compact",
+    "linear_constraints",
     "rearrange",
 ]

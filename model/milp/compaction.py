@@ -13,7 +13,7 @@ from hallplan.model.instance import Instance
 from hallplan.model.layout import Conveyor, Layout
 from hallplan.model.milp.lines import Lines, Rows
 from hallplan.model.milp.program import MACHINE_BLOCKS
-from hallplan.model.milp.shapes import Poses, Shapes
+from hallplan.model.milp.shapes import OwnRow, Poses, Shapes
 from hallplan.model.milp.solver import Clock, Limit, Outcome, Solver
 from hallplan.model.network import Network
 
@@ -38,6 +38,7 @@ class _Compaction:
         for k in moving:
             self._shifts[k] = model.forth[k] - model.back[k]
         self._waiting = lines.rows()
+        self._add_own(shapes.joint_rows)
         prices, terms = self._belt_prices(network, weights) if network else self._distance_prices()
         scale = max(np.abs(prices).max(), *(price for price, _ in terms), 1e-300)
         linear = (prices / scale).tolist()
@@ -94,6 +95,13 @@ class _Compaction:
                 prices[b] += sign * amount
         return prices, terms
 
+    def _add_own(self, rows: list[OwnRow]) -> None:
+        shifts = [[self._shifts[k] for k in both] for both in self._lines.of_owner.tolist()]
+        for row in rows:
+            now, gain = float(row.value(self._start.centres)), row.value(shifts)
+            if not isinstance(gain, float):  # a row that is missed within the tolerance gets no worse
+                self.model.own_constraint.add((min(row.low - now, 0.0), gain, max(row.high - now, 0.0)))
+
     def _include(self, chosen: np.ndarray) -> None:
         rows, blocks = self._waiting, self.model.component
         for rule, a, b, spare in zip(*(column[chosen].tolist() for column in rows), strict=True):
@@ -135,6 +143,7 @@ class CompactionProgram(_Compaction):
             raise InputError(f"only a valid layout can be compacted, but {verdict.violations[0].message}")
         super().__init__(Shapes(instance), layout, verdict.network, weights, reach)
         self._include(np.ones(len(self._waiting.spare), bool))
+        self._add_own([row for row in self._shapes.own_rows if len(row.terms) == 1])
 
     def position(self, machine: str) -> tuple[Any, Any]:
         """A machine's x and y, as Pyomo expressions."""

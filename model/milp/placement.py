@@ -25,7 +25,7 @@ class PlacementProgram(DockingProgram):
 
     Without `weights` it holds only the rules, so with all machines free its bound holds for any valid layout.
     With them, and a conveyor, it keeps the leads free and estimates both costs. `layout` is the warm start.
-    `break_symmetry` is sound only while no added constraint tells a layout from its mirror image.
+    `break_symmetry` is sound only while no constraint added to `model` tells a layout from its mirror image.
     """
 
     def __init__(

@@ -10,10 +10,10 @@ from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeReals, 
 from hallplan.model.geometry import FACINGS
 from hallplan.model.layout import Layout
 from hallplan.model.milp.pairs import SLACK, Group, Pair, close_in, gaps
-from hallplan.model.milp.shapes import Poses, Shapes
+from hallplan.model.milp.shapes import OwnRow, Poses, Shapes
 from hallplan.model.milp.solver import Clock, Limit, Outcome, Solver
 
-MACHINE_BLOCKS = ("in_hall", "no_overlap", "free_floor", "pinned", "separation")
+MACHINE_BLOCKS = ("in_hall", "no_overlap", "free_floor", "pinned", "separation", "own_constraint")
 
 
 class Program:
@@ -51,6 +51,7 @@ class Program:
         self._most = np.where(mask, shapes.extents, -math.inf).max(axis=1) + np.tile(self._high, 2)[owners]
         self._sides: dict[Pair, dict[int, Any]] = {}  # the pairs that are in the model
         self._docked: dict[int, Any] = {}  # by lead: 1 or a binary, where it may need no room
+        self._add_own(shapes.joint_rows)
 
     def solve(self, limit: Limit = Limit()) -> Outcome:  # noqa: B008
         """Solve `model` as it now is with HiGHS. Any Pyomo solver may be used instead."""
@@ -82,6 +83,11 @@ class Program:
         for axis, variable in enumerate(self._centres[i]):
             block.add(variable >= self._by_facing(i, shapes.low[i, :, axis]))
             block.add(variable <= self._by_facing(i, shapes.high[i, :, axis]))
+
+    def _add_own(self, rows: Iterable[OwnRow]) -> None:
+        for row in rows:
+            if any(i in self._options for i, _, _ in row.terms):
+                self.model.own_constraint.add((row.low, row.value(self._centres), row.high))
 
     def _by_facing(self, owner: int, values: np.ndarray) -> Any:
         """The one of four values that goes with the owner's facing."""
@@ -151,6 +157,7 @@ class Program:
             self._keep_apart(pair)
 
     def _include_all(self) -> None:
+        self._add_own(row for row in self._shapes.own_rows if len(row.terms) == 1)
         self._include(self._missing(self._shapes.boxes(self._start), math.inf))
 
     def _suggest(self, poses: Poses) -> None:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,18 @@ class Anchor(NamedTuple):
     lead: float  # the least straight before a unit
 
 
+class OwnRow(NamedTuple):
+    """A `LinearConstraint` with the machines by number."""
+
+    terms: list[tuple[int, int, float]]
+    low: float
+    high: float
+
+    def value(self, centres: Any) -> Any:
+        """The sum, for numbers or for Pyomo's variables."""
+        return sum(factor * centres[i][axis] for i, axis, factor in self.terms)
+
+
 class Shapes:
     def __init__(self, instance: Instance) -> None:
         self.instance, self.ground = instance, len(instance.machines)
@@ -62,6 +74,11 @@ class Shapes:
             if belt and uses[leg.source] == uses[leg.target] == 1 and leg.source.owner != leg.target.owner
         ]
         self.owners, self.extents = np.array(self._owners), np.array(self._extents, float)
+        self.own_rows = [
+            OwnRow([(self.index[name], axis, factor) for name, axis, factor in row.terms], row.low, row.high)
+            for row in instance.constraints
+        ]
+        self.joint_rows = [row for row in self.own_rows if len(row.terms) > 1]  # the others are in the ranges
         self.low, self.high = self._ranges()
         allowed = [[f in m.allowed_facings and f in m.facings for f in FACINGS] for m in instance.machines]
         self.fits = np.array(allowed) & (self.low <= self.high + SLACK).all(axis=2)
@@ -137,11 +154,15 @@ class Shapes:
         return Anchor(self.index[end.owner], offsets, headings, lead)
 
     def _ranges(self) -> tuple[np.ndarray, np.ndarray]:
-        """Where `in-hall` and `pinned` let each centre lie, by machine, facing and axis."""
+        """Where `in-hall`, `pinned` and own rows let each centre lie, by machine, facing and axis."""
         machines, hall, bodies = self.instance.machines, self.instance.hall.box, self.extents[self.bodies]
         regions = np.array([m.region.box if m.region else hall for m in machines])[:, None]
         low = np.maximum(regions[..., :2], hall[:2]) - bodies[..., :2]
         high = np.minimum(regions[..., 2:], hall[2:]) - bodies[..., 2:]
+        for (i, axis, sign), row in ((row.terms[0], row) for row in self.own_rows if len(row.terms) == 1):
+            least, most = (row.low, row.high) if sign > 0 else (-row.high, -row.low)
+            low[i, :, axis] = np.maximum(low[i, :, axis], least)
+            high[i, :, axis] = np.minimum(high[i, :, axis], most)
         for i, machine in enumerate(machines):
             if fixed := machine.fixed:
                 spot = np.array((fixed.x, fixed.y))

@@ -25,7 +25,7 @@ def symmetries(shapes: Shapes) -> set[str]:
     instance = shapes.instance
     pinned = any(machine.fixed or machine.region for machine in instance.machines)
     doors = any(anchor.owner == shapes.ground for anchor in shapes.anchors.values())
-    if pinned or doors or instance.obstacles or instance.aisles:
+    if pinned or doors or instance.obstacles or instance.aisles or instance.constraints:
         return set()
     images = {"half turn": ([2, 3, 0, 1], [-1, -1, -1, -1]), "mirror": ([2, 1, 0, 3], [-1, 1, -1, 1])}
     if instance.hall.length == instance.hall.width:
