@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from hallplan.model import Instance, Layout, Violation, check
+from hallplan.model.bounds import conveyor_bound
 from hallplan.model.front import Costs
 from hallplan.reports.words import number
 
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
     from hallplan.findings import Findings
 
 SHOWN = 10  # violations; a check lists them all
+TELLING_GAP = 0.25  # a wider one says more about the bound than about the layout
 
 
 def costs_text(instance: Instance, costs: Costs) -> str:
@@ -40,14 +43,24 @@ def _success(result: Findings, best: Layout) -> Iterator[str]:
         yield f"The front has {len(front)} layouts"
         yield f"  from {costs_text(instance, front[0].costs)}"
         yield f"  to   {costs_text(instance, front[-1].costs)}"
-    if result.status == "optimal":
-        unproven = " The conveyor cost is not proven least." if instance.conveyor else ""
-        yield f"Proven: no valid layout has a lower handling cost.{unproven}"
-    elif result.lower_bound:
-        yield f"No valid layout has a handling cost below {number(result.lower_bound)}."
+    yield from _bounds(result, best)
     if result.start:
         yield from _before_and_after(instance, result.start, best)
     yield from (f"Warning: {warning}" for warning in check(instance, best).warnings)
+
+
+def _bounds(result: Findings, best: Layout) -> Iterator[str]:
+    instance, (handling, conveyor) = result.instance, best.costs
+    if result.status == "optimal":
+        if not instance.conveyor:
+            yield "Proven: no valid layout has a lower handling cost."
+        elif conveyor <= conveyor_bound(instance) * (1 + 1e-6) + 1e-6:
+            yield "Proven: no valid layout has a lower handling cost, or a lower conveyor cost."
+        else:
+            yield "Proven: no valid layout has a lower handling cost. The conveyor cost is not proven least."
+    elif (gap := 1 - result.lower_bound / handling) <= TELLING_GAP:
+        saving = f"at most {math.ceil(gap * 1000) / 1000:.1%} can be saved"
+        yield f"No valid layout has a handling cost below {number(result.lower_bound)}: {saving}."
 
 
 def _before_and_after(instance: Instance, start: Layout, best: Layout) -> Iterator[str]:

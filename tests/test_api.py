@@ -88,7 +88,7 @@ def test_optimal_needs_the_bound_to_be_met(scanner_hall, scanner_at, search_with
     search_with(search)
     result = hallplan.solve(scanner_hall)
     assert (result.status, result.best.costs) == (status, (160, 6400))
-    assert ("conveyor cost is not proven" in str(result)) == (status == "optimal")
+    assert ("or a lower conveyor cost" in str(result)) == (status == "optimal")
 
 
 @pytest.mark.parametrize(("proven", "status"), [(False, "none found"), (True, "impossible")])

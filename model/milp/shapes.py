@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hallplan.model.bounds import offset_of, port_of
+from hallplan.model.ends import offset_of, port_of
 from hallplan.model.errors import InputError, Problem
 from hallplan.model.geometry import FACINGS, Box, turn
 from hallplan.model.instance import Instance
