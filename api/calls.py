@@ -2,6 +2,7 @@
 
 from hallplan import methods
 from hallplan.arguments import checked_settings, require_choice, with_budget
+from hallplan.caps import with_change
 from hallplan.choices import METHODS
 from hallplan.driver import Callback, drive
 from hallplan.heuristics import paper
@@ -92,9 +93,20 @@ def refine(
     seed: int = 0,
     workers: int | None = None,
     router: str = "compiled",
+    max_move: float | None = None,
+    max_moved: int | None = None,
+    price_changes: bool = False,
+    move_cost: float | None = None,
+    handling_price: float | None = None,
     progress: Callback | None = None,
 ) -> Result:
-    """Repair and polish a layout, which may overlap or lack conveyors. A valid one never gets worse."""
+    """Mend and improve today's layout, which may break rules, lack machines or belts, and hold needless ones.
+
+    No machine goes further than `max_move` metres, and at most `max_moved` move. With `price_changes`, the
+    front trades handling cost against change cost, and its knee is recommended. `move_cost` replaces that of
+    every machine. `handling_price` is the money that one unit of handling cost takes in a year; it gives each
+    step its saving and its payback time. A valid layout never gets worse.
+    """
     settings = checked_settings(
         instance,
         time_limit=time_limit,
@@ -102,7 +114,10 @@ def refine(
         seed=seed,
         workers=workers,
         router=router,
-        start=_given(layout),
+    )
+    figures = {"max_move": max_move, "max_moved": max_moved, "move_cost": move_cost}
+    instance, settings = with_change(
+        instance, settings, _given(layout), price_changes, handling_price=handling_price, **figures
     )
     return drive(instance, with_budget(instance, settings), methods.for_refine(instance), progress)
 

@@ -22,10 +22,8 @@ def drive(instance: Instance, settings: Settings, method: Method, progress: Call
     news: deque[Progress] = deque(maxlen=1)  # a slow callback skips reports and never holds up a worker
     run = Run(instance, settings, news.append)
     run.lower_bound = bound
-    if start := settings.start:
-        start = start.model_copy(update={"handling_cost": None, "conveyor_cost": None})
-        if check(instance, start).valid:
-            run.offer(start)
+    if (start := run.start) and check(instance, start).valid:
+        run.offer(start)
 
     def report(now: bool = False) -> None:
         if progress:
@@ -44,7 +42,7 @@ def drive(instance: Instance, settings: Settings, method: Method, progress: Call
             raise
         interrupted = True
     if start and not run.front and not run.miss:
-        run.offer(start)  # nothing came nearer
+        run.offer(run.start or start)  # nothing came nearer
     return Result.of(run, method.name, interrupted)
 
 

@@ -41,6 +41,7 @@ class Findings:
     history: tuple[tuple[float, int, float, float], ...]  # seconds, evaluations and both costs of each gain
     notes: tuple[str, ...]
     details: dict[str, float | str | bool | None]
+    capped_out: bool = False  # the status is impossible because of `max_move` or `max_moved`
 
     @property
     def start(self) -> Layout | None:

@@ -42,9 +42,12 @@ def for_route() -> Method:
 
 
 def for_refine(instance: Instance) -> Method:
+    from hallplan.heuristics import least_change
     from hallplan.heuristics.refine import refine
+    from hallplan.heuristics.today import from_today
 
-    return Method("refine", refine, _hybrid(instance))
+    search = refine if instance.conveyor else least_change.search
+    return Method("refine", partial(from_today, search=search), _hybrid(instance))
 
 
 def _hybrid(instance: Instance) -> ModuleType:

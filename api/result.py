@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 from hallplan.findings import Findings, Status
 from hallplan.folder import Folder
 from hallplan.model import Instance, Layout
-from hallplan.model.front import Weights, best_balance, covers
+from hallplan.model.change import still_needed
+from hallplan.model.front import Weights, best_balance, covers, knee
 from hallplan.summary import summary_lines
 
 if TYPE_CHECKING:
@@ -33,9 +34,9 @@ class Result(Findings):
             status = Status.OPTIMAL if best.costs[0] <= run.lower_bound * (1 + 1e-6) + 1e-6 else Status.VALID
         miss = run.miss[0] if run.miss and not best else None
         for layout in filter(None, (*run.front, miss)):
-            layout._display_as(partial(_svg, run.instance))
+            layout._display_as(partial(_svg, run.given))
         return Result(
-            instance=run.instance,
+            instance=run.given,
             method=method,
             settings=run.settings,
             status=status,
@@ -50,6 +51,7 @@ class Result(Findings):
             history=tuple(run.history),
             notes=tuple(dict.fromkeys(run.notes)),
             details=dict(run.details),
+            capped_out=run.capped_out,
         )
 
     def write(self, folder: PathLike) -> list[Path]:
@@ -77,11 +79,16 @@ class Result(Findings):
 
 
 def _recommended(run: Run) -> Layout | None:
-    """The best balance; but where that loses against a valid start, the best of those that cannot."""
+    """The knee if changes are priced, or else the best balance.
+
+    Where that loses against a valid start, it is the best of those that cannot.
+    """
     if not run.front:
         return None
+    if run.settings.price_changes:
+        return knee(run.front)
     best = best_balance(run.front)
-    if start := run.settings.start and run.offer(run.settings.start):
+    if start := run.settings.start and run.offer(still_needed(run.given, run.settings.start)):
         weights = Weights.relative(start.costs)
         if weights.of(best.costs) > weights.of(start.costs):
             return best_balance(

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from hallplan.model import Instance, Layout, Violation, check
 from hallplan.model.bounds import conveyor_bound
+from hallplan.model.change import still_needed
 from hallplan.model.front import Costs
 from hallplan.reports.words import number
 
@@ -64,7 +65,9 @@ def _bounds(result: Findings, best: Layout) -> Iterator[str]:
 
 
 def _before_and_after(instance: Instance, start: Layout, best: Layout) -> Iterator[str]:
-    before = check(instance, start)
+    before = check(instance, start := still_needed(instance, start))
+    if len(start.machines) < len(instance.machines):
+        return
     broken = [violation for violation in before.violations if violation.rule != "stated-cost"]
     costs = before.handling_cost, before.conveyor_cost
     if any(violation.rule == "connected" for violation in broken):
@@ -82,7 +85,9 @@ def _before_and_after(instance: Instance, start: Layout, best: Layout) -> Iterat
 
 
 def _failure(result: Findings) -> Iterator[str]:
-    if result.status == "impossible":
+    if result.capped_out:
+        yield "Proven: no valid layout keeps the caps."
+    elif result.status == "impossible":
         yield "Proven: no layout can keep all the rules. Enlarge the hall, or loosen what is named here."
     elif result.method == "route":
         yield "No valid layout was found with the machines where they are."

@@ -1,25 +1,14 @@
 """The two methods that start from a given layout: `route` and `refine`."""
 
 from hallplan.heuristics import hybrid
-from hallplan.heuristics.finish import finish
-from hallplan.heuristics.limits import limit_of
 from hallplan.heuristics.run import Run
 from hallplan.model.front import Weights, least_costs
-from hallplan.model.milp import Repairer, Status
 from hallplan.routing import Router
 
 
 def refine(run: Run) -> None:
     """Repair the start, and improve it without starting afresh."""
-    assert run.settings.start
-    if run.instance.conveyor:
-        hybrid.search(run, fresh=False)
-        return
-    if not run.front:
-        repair = Repairer(run.instance).repair(run.settings.start, limit_of(run, 0.8, nodes=20_000))
-        run.impossible = repair.status is Status.IMPOSSIBLE
-        run.offer(repair.layout or run.settings.start)
-    finish(run)
+    hybrid.search(run, fresh=False)
 
 
 def build_conveyors(run: Run) -> None:

@@ -7,8 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from hallplan.model import Instance, Layout, Verdict, check
+from hallplan.model.change import Caps, change_between, moves_between, still_needed, within_reach
 from hallplan.model.checker import priced
-from hallplan.model.front import Costs, best_balance, covers, least_costs
+from hallplan.model.front import Costs, covers, least_costs, objectives, recommended, thinned
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,15 @@ class Settings:
     repair: str = "milp"
     router: str = "compiled"
     polish: bool = True
-    start: Layout | None = None
+    start: Layout | None = None  # for `refine` today's layout, which may lack machines and hold others
+    max_move: float | None = None
+    max_moved: int | None = None
+    price_changes: bool = False
+    handling_price: float | None = None  # the money that one unit of handling cost takes in a year
+
+    @property
+    def caps(self) -> Caps:
+        return Caps(self.max_move, self.max_moved)
 
 
 @dataclass(frozen=True)
@@ -39,7 +48,7 @@ class Progress:
 
     @property
     def best(self) -> Layout | None:
-        return best_balance(self.front) if self.front else None
+        return recommended(self.front) if self.front else None
 
 
 class Run:
@@ -48,7 +57,10 @@ class Run:
     def __init__(
         self, instance: Instance, settings: Settings, progress: Callable[[Progress], None] | None = None
     ) -> None:
-        self.instance, self.settings = instance, settings
+        self.given, self.settings, today = instance, settings, settings.start
+        capped = today and settings.max_move is not None and within_reach(instance, today, settings.max_move)
+        self.instance = capped or instance  # what programs and searches work on
+        self.start = today and still_needed(instance, today)  # where a search begins
         self.front: tuple[Layout, ...] = ()  # checked, priced, by rising handling cost
         self.miss: tuple[Layout, Verdict] | None = None  # the invalid layout that came nearest
         self.history: list[tuple[float, int, float, float]] = []  # seconds, evaluations, costs of each gain
@@ -56,6 +68,7 @@ class Run:
         self.evaluations = 0
         self.lower_bound = 0.0  # proven, on the handling cost of any valid layout
         self.impossible = False  # proven to have no valid layout
+        self.capped_out = False  # and the proof rests on the caps
         self.notes: list[str] = []  # for the user, such as what blocks a leg
         self.details: dict[str, float | str | bool | None] = {}  # figures that only one method has
         self.stop = threading.Event()
@@ -91,27 +104,48 @@ class Run:
         self.report()
         return self.stop.is_set() or self.fraction >= 1
 
+    def objectives(self, layout: Layout) -> Costs:
+        """Of a priced layout: handling cost and change cost where changes are priced, or else both costs."""
+        if not (self.settings.price_changes and self.settings.start):
+            return layout.costs
+        if layout.change_cost is not None:
+            return layout.costs[0], layout.change_cost
+        return layout.costs[0], round(change_between(self.given, self.settings.start, layout).cost, 6)
+
     def wants(self, costs: Costs) -> bool:
-        """Whether a valid layout with these costs would join the front."""
-        return not any(covers(layout.costs, costs) for layout in self.front)
+        """Whether a valid layout with these objectives would join the front."""
+        return not any(covers(objectives(layout), costs) for layout in self.front)
 
     def offer(self, layout: Layout) -> Layout | None:
-        """Check a layout and keep it if nothing dominates it. Returns it priced, or None if it is invalid."""
-        unpriced = {"instance": self.instance.name, "handling_cost": None, "conveyor_cost": None}
-        layout = layout.model_copy(update=unpriced)
+        """Check a layout, and keep it if nothing dominates it; of two equals, the one with fewer moves.
+
+        Returns it priced, or None if it is invalid or breaks a cap.
+        """
+        layout = layout.unpriced().model_copy(update={"instance": self.instance.name})
+        if not self.settings.caps.hold(moves := self._moves(layout)):
+            return None
         verdict = check(self.instance, layout)
-        with self._lock:
-            if not verdict.valid:
+        if not verdict.valid:
+            with self._lock:
                 if self.miss is None or _badness(verdict) < _badness(self.miss[1]):
                     self.miss = layout, verdict
-                return None
-            layout = priced(layout, verdict)
-            if self.wants(layout.costs):
-                kept = [other for other in self.front if not covers(layout.costs, other.costs)]
-                self.front = tuple(sorted([*kept, layout], key=lambda member: member.costs))
-                self.history.append((self.seconds, self.evaluations, *layout.costs))
+            return None
+        costs = self.objectives(layout := priced(layout, verdict))
+        if self.settings.price_changes:
+            layout = layout.model_copy(update={"change_cost": costs[1]})
+        with self._lock:
+            beaten = [other for other in self.front if covers(costs, objectives(other))]
+            if (gain := self.wants(costs)) or any(len(self._moves(other)) > len(moves) for other in beaten):
+                kept = [other for other in self.front if not covers(costs, objectives(other))]
+                front = sorted([*kept, layout], key=objectives)
+                self.front = tuple(thinned(front, objectives) if self.settings.price_changes else front)
+                if gain:
+                    self.history.append((self.seconds, self.evaluations, *layout.costs))
                 self.report(now=not kept)
         return layout
+
+    def _moves(self, layout: Layout) -> dict[str, float]:
+        return moves_between(self.settings.start, layout) if self.settings.start else {}
 
     def report(self, now: bool = False) -> None:
         """Call the progress callback, a few times a second at most unless `now`."""

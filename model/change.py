@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from hallplan.model.constraints import LinearConstraint
 from hallplan.model.geometry import TOLERANCE, Heading, Point, heading_of, manhattan
 from hallplan.model.instance import Belt, Instance, UnitKind
 from hallplan.model.layout import Layout
@@ -51,6 +52,32 @@ class Change:
     new: Equipment
     removed: Equipment
     cost: float
+
+
+class Caps(NamedTuple):
+    """How far a machine may move, in metres, and how many may. None is no cap."""
+
+    max_move: float | None = None
+    max_moved: int | None = None
+
+    @property
+    def any(self) -> bool:
+        return self != Caps()
+
+    def hold(self, moves: dict[str, float]) -> bool:
+        few = self.max_moved is None or len(moves) <= self.max_moved
+        return few and (self.max_move is None or max(moves.values(), default=0) <= self.max_move + TOLERANCE)
+
+
+def within_reach(instance: Instance, today: Layout, max_move: float) -> Instance:
+    """The instance with the cap on each move as four rows: a diamond, and its bounding square."""
+    rows = []
+    for pose in (pose for pose in today.machines if pose.id in instance.machine):
+        text = f"the cap of {max_move:g} m on the move of {pose.id}"
+        for a, b in ((1, 1), (1, -1), (1, 0), (0, 1)):
+            terms, value = ((pose.id, 0, a), (pose.id, 1, b)), a * pose.x + b * pose.y
+            rows.append(LinearConstraint(terms, value - max_move, value + max_move, text))
+    return instance.constrained(rows)
 
 
 def has_moved(old: Pose, new: Pose) -> bool:

@@ -1,11 +1,14 @@
 """The trade-off between the two costs."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
 
 from hallplan.model.layout import Layout
 
 Costs = tuple[float, float]  # handling, conveyor
+Member = TypeVar("Member")
+
+MOST_STEPS = 40  # on a front of change costs, where every metre of belt makes another step
 
 
 class Weights(NamedTuple):
@@ -36,3 +39,28 @@ def best_balance(front: Sequence[Layout]) -> Layout:
     """The layout with the least sum of both costs, each as a multiple of its least value on the front."""
     handling, conveyor = (least or 1.0 for least in least_costs(front))
     return min(front, key=lambda layout: layout.costs[0] / handling + layout.costs[1] / conveyor)
+
+
+def objectives(layout: Layout) -> Costs:
+    """What a front trades: handling cost against the change cost if that is stated, or else conveyor cost."""
+    return layout.costs if layout.change_cost is None else (layout.costs[0], layout.change_cost)
+
+
+def recommended(front: Sequence[Layout]) -> Layout:
+    return best_balance(front) if front[0].change_cost is None else knee(front)
+
+
+def knee(front: Sequence[Layout]) -> Layout:
+    """The layout farthest below the line between the front's ends. If none is, the least handling cost."""
+    (least, dearest), (most, cheapest) = min(map(objectives, front)), max(map(objectives, front))
+    weights = Weights(1 / (most - least or 1.0), 1 / (dearest - cheapest or 1.0))
+    return min(front, key=lambda layout: (round(weights.of(objectives(layout)), 6), layout.costs[0]))
+
+
+def thinned(front: list[Member], costs: Callable[[Member], Costs]) -> list[Member]:
+    """A sorted front that is one too long, without the inner member that adds the least hypervolume."""
+    if len(front) <= MOST_STEPS:
+        return front
+    at = [costs(member) for member in front]
+    least = min(range(1, len(at) - 1), key=lambda k: (at[k + 1][0] - at[k][0]) * (at[k - 1][1] - at[k][1]))
+    return front[:least] + front[least + 1 :]

@@ -52,7 +52,7 @@ def test_bad_arguments_are_named(scanner_hall, arguments, words):
 
 @pytest.mark.parametrize("call", [hallplan.route, hallplan.refine])
 def test_a_layout_must_fit_its_instance(scanner_hall, call):
-    with pytest.raises(hallplan.InputError, match="scanner is placed 0 times"):
+    with pytest.raises(hallplan.InputError, match=r"scanner is placed 0 times|it has no machines"):
         call(scanner_hall, hallplan.Layout(machines=()))
 
 

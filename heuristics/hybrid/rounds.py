@@ -84,7 +84,7 @@ class _Rounds:
 
     def get_valid(self, fresh: bool) -> None:
         """Anneal until a layout is valid: the nearest miss, and new starts beside it, ever longer."""
-        start = self.run.settings.start
+        start = self.run.start
         for attempt in count():
             if self.pool.members or (attempt and self.over):
                 return
