@@ -1,3 +1,4 @@
+import pickle
 from concurrent.futures import ThreadPoolExecutor
 from itertools import permutations
 
@@ -62,11 +63,36 @@ def test_repair_keeps_every_machine_rule_and_repeats_in_threads(name):
     assert repairs[0] == repairs[2] != repairs[1]
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_lp_alone_keeps_every_machine_rule(seed):
+    instance = generate(10, seed=seed, fill=0.3, odd_ports=True, obstacles=3)
+    repair = Repairer(instance).repair(scattered(instance, seed), Limit(nodes=0), seed / 3)
+    assert not repair.branched and not machine_violations(instance, repair.layout)
+
+
+def test_what_need_not_move_stays_exactly():
+    spots = [(10, 10 / 3), (11, 10 / 3), (1 - 2e-6, 50 / 3), (3 - 4e-6, 50 / 3), (12.2, 16 / 3 + 0.1)]
+    instance, start = hall(20, 20, [(2, 2)] * 5), at(*spots)
+    repair = Repairer(instance).repair(start)
+    assert repair.moved == pytest.approx(1) and repair.layout.machines[2:] == start.machines[2:]
+    assert [p.y for p in repair.layout.machines] == [y for _, y in spots]
+
+
+def test_room_is_wished_only_between_the_machines_taken_and_the_rest():
+    repairer, start = Repairer(hall(20, 2, [(2, 2)] * 4)), at((1, 1), (3, 1), (4, 1), (6, 1))
+    assert [p.x for p in repairer.repair(start, room=1).layout.machines] == [1, 4, 7, 10]
+    assert [p.x for p in repairer.repair(start, room=1, taken=["c", "d"]).layout.machines] == [1, 3, 6, 8]
+    with pytest.raises(InputError, match="no machine is called 'z'"):
+        repairer.repair(start, taken=["z"])
+
+
 def test_repair_turns_a_machine_where_nothing_else_helps():
     instance = hall(6, 4, [(4, 4), (4, 2)])
     repair = Repairer(instance).repair(at((2, 2), (3, 2)))
     assert check(instance, repair.layout).valid
     assert repair.layout.poses["b"].facing in ("left", "right")
+    status, _, _ = repair
+    assert status is Status.REPAIRED and repair.branched and pickle.loads(pickle.dumps(repair)).branched
 
 
 @pytest.mark.parametrize("sizes", [[(3, 3), (3, 3)], [(6, 1)], [(5, 4), (5, 2)]], ids=["jam", "long", "area"])
@@ -170,10 +196,10 @@ def test_cuts_and_symmetry_breaking_keep_the_optimum(distance):
 def test_a_program_takes_a_constraint_and_any_pyomo_solver():
     from pyomo.environ import SolverFactory
 
-    program = RepairProgram(hall(20, 20, [(4, 4), (4, 4)]), at((10, 10), (13, 10)))
-    program.model.north = Constraint(expr=program.model.y["b"] >= program.model.y["a"] + 5)
-    for solve in (lambda: SolverFactory("highs").solve(program.model), program.solve):
-        solve()
+    for solve in (lambda program: SolverFactory("highs").solve(program.model), RepairProgram.solve):
+        program = RepairProgram(hall(20, 20, [(4, 4), (4, 4)]), at((10, 10), (13, 10)))  # no leftover values
+        program.model.north = Constraint(expr=program.model.y["b"] >= program.model.y["a"] + 5)
+        solve(program)
         a, b = program.layout().machines
         assert (b.x - a.x, b.y - a.y) == pytest.approx((3, 5))
     program.model.bent = Constraint(expr=program.model.x["a"] * program.model.x["b"] <= 9)

@@ -1,10 +1,10 @@
 """The Pyomo programs: repair, compaction, and placement of a window or of the whole hall."""
 
 from hallplan.model.milp.compaction import CompactionProgram, compact
+from hallplan.model.milp.limit import Limit, Outcome
 from hallplan.model.milp.placement import PlacementProgram, rearrange
 from hallplan.model.milp.relations import linear_constraints
 from hallplan.model.milp.repair import Repair, Repairer, RepairProgram, Status
-from hallplan.model.milp.solver import Limit, Outcome
 
 __all__ = [
     "CompactionProgram",

@@ -11,10 +11,11 @@ from hallplan.model.errors import InputError
 from hallplan.model.front import Weights
 from hallplan.model.instance import Instance
 from hallplan.model.layout import Conveyor, Layout
+from hallplan.model.milp.limit import Clock, Limit, Outcome
 from hallplan.model.milp.lines import Lines, Rows
 from hallplan.model.milp.program import MACHINE_BLOCKS
-from hallplan.model.milp.shapes import OwnRow, Poses, Shapes
-from hallplan.model.milp.solver import Clock, Limit, Outcome, Solver
+from hallplan.model.milp.shapes import Poses, Row, Shapes, shapes_of
+from hallplan.model.milp.solver import Solver, solve_model
 from hallplan.model.network import Network
 
 _INERTIA = 1e-6  # the price of moving, against 1 for the dearest metre: what gains nothing stays put
@@ -51,7 +52,8 @@ class _Compaction:
     def layout(self) -> Layout:
         """The layout that the model's variables hold. `check` it: added constraints may have changed much."""
         shifts, lines = self._values(), self._lines
-        moved = self._shapes.layout(Poses(self._start.centres + shifts[lines.of_owner], self._start.facings))
+        poses = Poses(self._start.centres + shifts[lines.of_owner], self._start.facings)
+        moved = self._shapes.layout(poses, self._start)
         if not self._network:
             return moved
         places = dict(zip(lines.nodes, (lines.points + shifts[lines.of_node]).round(9).tolist(), strict=True))
@@ -95,7 +97,7 @@ class _Compaction:
                 prices[b] += sign * amount
         return prices, terms
 
-    def _add_own(self, rows: list[OwnRow]) -> None:
+    def _add_own(self, rows: list[Row]) -> None:
         shifts = [[self._shifts[k] for k in both] for both in self._lines.of_owner.tolist()]
         for row in rows:
             now, gain = float(row.value(self._start.centres)), row.value(shifts)
@@ -141,7 +143,7 @@ class CompactionProgram(_Compaction):
         verdict = check(instance, layout)
         if not verdict.valid:
             raise InputError(f"only a valid layout can be compacted, but {verdict.violations[0].message}")
-        super().__init__(Shapes(instance), layout, verdict.network, weights, reach)
+        super().__init__(shapes_of(instance), layout, verdict.network, weights, reach)
         self._include(np.ones(len(self._waiting.spare), bool))
         self._add_own([row for row in self._shapes.own_rows if len(row.terms) == 1])
 
@@ -153,7 +155,7 @@ class CompactionProgram(_Compaction):
 
     def solve(self, limit: Limit = Limit()) -> Outcome:  # noqa: B008
         """Solve `model` as it now is with HiGHS. Any Pyomo solver may be used instead."""
-        return Solver(self.model).solve(Clock(limit))
+        return solve_model(self.model, limit)
 
 
 def compact(
@@ -169,7 +171,7 @@ def compact(
     verdict = check(instance, layout)
     if not verdict.valid:
         return layout
-    best, shapes = priced(layout, verdict), Shapes(instance)
+    best, shapes = priced(layout, verdict), shapes_of(instance)
     weights = weights if instance.conveyor else Weights(1.0, 0.0)
     for _ in range(rounds):
         if clock.over:

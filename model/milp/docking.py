@@ -1,29 +1,49 @@
 """Two ports that face each other in line are joined by one piece, and need no room for a unit."""
 
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hallplan.model.legs import Leg
 from hallplan.model.milp.program import Program
+from hallplan.model.milp.shapes import Poses, Shapes
+
+
+class Dock(NamedTuple):
+    """A leg's source faces its target along `axis`, in the direction `sign`. `way` leads there."""
+
+    axis: int
+    sign: int
+    way: list[float]
+
+
+def docks(shapes: Shapes, start: Poses, aside: float) -> dict[Leg, Dock]:
+    """The legs whose ends face each other, in line but for the play and `aside`."""
+    centres, facings, found = start.centres.tolist(), start.facings.tolist(), {}
+    for leg in shapes.dockable:
+        source, target = shapes.anchors[leg.source], shapes.anchors[leg.target]
+        f, g = facings[source.owner], facings[target.owner]
+        dx, dy = source.headings[f].tolist()
+        if target.headings[g].tolist() == [-dx, -dy]:
+            offsets = (target.offsets[g] - source.offsets[f]).tolist()
+            way = [centres[target.owner][k] - centres[source.owner][k] + offsets[k] for k in (0, 1)]
+            axis, sign = int(dy != 0), dx + dy
+            if sign * way[axis] > 0 and abs(way[1 - axis]) <= aside + 2 * shapes.play:
+                found[leg] = Dock(axis, sign, way)
+    return found
 
 
 class DockingProgram(Program):
-    def _is_docked(self, leg: Leg, aside: float) -> bool:
-        """Whether the leg's ends face each other at the start, in line but for the play and `aside`."""
-        (centres, facings), anchors = self._start, self._shapes.anchors
-        source, target = anchors[leg.source], anchors[leg.target]
-        f, g = facings[source.owner], facings[target.owner]
-        way = centres[target.owner] + target.offsets[g] - centres[source.owner] - source.offsets[f]
-        heading = source.headings[f]
-        opposite = not (heading + target.headings[g]).any()
-        aside += 2 * self._shapes.play
-        return bool(opposite and way @ heading > 0 and abs(way @ heading[::-1]) <= aside)
+    @cached_property
+    def _in_line(self) -> dict[Leg, Dock]:
+        """The legs that are docked at the start."""
+        return docks(self._shapes, self._start, 1e-5)
 
     def _may_dock(self, leg: Leg) -> Any:
         """A new binary that docks the leg."""
         docked = self.model.choice.add()
-        docked.set_value(int(self._is_docked(leg, 1e-5)))
+        docked.set_value(int(leg in self._in_line))
         self._dock(leg, docked)
         return docked
 

@@ -8,15 +8,15 @@ import numpy as np
 from pyomo.core import ConstraintList, Objective, quicksum
 
 from hallplan.model.bounds import least_length
-from hallplan.model.errors import InputError, suggestion
+from hallplan.model.errors import InputError
 from hallplan.model.front import Weights
 from hallplan.model.instance import Instance
 from hallplan.model.layout import Layout
 from hallplan.model.legs import Leg
 from hallplan.model.milp.docking import DockingProgram
+from hallplan.model.milp.limit import Clock, Limit
 from hallplan.model.milp.pairs import Pair
-from hallplan.model.milp.shapes import Anchor, Poses, Shapes
-from hallplan.model.milp.solver import Clock, Limit
+from hallplan.model.milp.shapes import Anchor, Poses, Shapes, shapes_of
 from hallplan.model.milp.symmetry import distinct_facings, symmetries
 
 
@@ -51,15 +51,12 @@ class PlacementProgram(DockingProgram):
         weights: Weights | None,
         window: bool,
     ) -> None:
-        shapes = Shapes(instance)
+        shapes = shapes_of(instance)
         if free is not None and layout is None:
             raise InputError("`free` needs a layout that says where the other machines stand")
-        for name in free or ():
-            if name not in shapes.index:
-                raise InputError(f"no machine is called {name!r}{suggestion(name, shapes.index)}")
         count = shapes.ground + 1
         start = shapes.poses(layout) if layout else Poses(np.zeros((count, 2)), np.zeros(count, int))
-        moving = [shapes.index[name] for name in (shapes.index if free is None else free)]
+        moving = shapes.numbers(shapes.index if free is None else free)
         options = {i: distinct_facings(shapes, i, int(start.facings[i])) for i in moving}
         directed = weights if instance.conveyor else None
         groups = shapes.machine_groups() + (shapes.lead_groups() if directed else [])
@@ -115,7 +112,7 @@ class PlacementProgram(DockingProgram):
         assert belt
         dockable, prices = set(shapes.dockable), []
         for leg in dockable - {leg for leg, _, _ in self._live_legs()}:
-            if self._is_docked(leg, 1e-5):
+            if leg in self._in_line:
                 self._docked[shapes.lead_of[leg.source]] = self._docked[shapes.lead_of[leg.target]] = 1
         for leg, a, b in self._live_legs():
             out = a.lead + belt.width / 2, b.lead + belt.width / 2

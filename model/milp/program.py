@@ -9,9 +9,10 @@ from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeReals, 
 
 from hallplan.model.geometry import FACINGS
 from hallplan.model.layout import Layout
+from hallplan.model.milp.limit import Clock, Limit, Outcome
 from hallplan.model.milp.pairs import SLACK, Group, Pair, close_in, gaps
-from hallplan.model.milp.shapes import OwnRow, Poses, Shapes
-from hallplan.model.milp.solver import Clock, Limit, Outcome, Solver
+from hallplan.model.milp.shapes import Poses, Row, Shapes
+from hallplan.model.milp.solver import Solver, solve_model
 
 MACHINE_BLOCKS = ("in_hall", "no_overlap", "free_floor", "pinned", "separation", "own_constraint")
 
@@ -55,11 +56,11 @@ class Program:
 
     def solve(self, limit: Limit = Limit()) -> Outcome:  # noqa: B008
         """Solve `model` as it now is with HiGHS. Any Pyomo solver may be used instead."""
-        return Solver(self.model).solve(Clock(limit))
+        return solve_model(self.model, limit)
 
     def layout(self) -> Layout:
         """The positions that the model's variables hold."""
-        return self._shapes.layout(self._poses())
+        return self._shapes.layout(self._poses(), self._start)
 
     def _place(self, i: int, facings: list[int], within: np.ndarray | None) -> None:
         """The rules `in-hall` and `pinned`. For a machine that cannot turn, they are bounds alone."""
@@ -84,7 +85,7 @@ class Program:
             block.add(variable >= self._by_facing(i, shapes.low[i, :, axis]))
             block.add(variable <= self._by_facing(i, shapes.high[i, :, axis]))
 
-    def _add_own(self, rows: Iterable[OwnRow]) -> None:
+    def _add_own(self, rows: Iterable[Row]) -> None:
         for row in rows:
             if any(i in self._options for i, _, _ in row.terms):
                 self.model.own_constraint.add((row.low, row.value(self._centres), row.high))
@@ -146,7 +147,7 @@ class Program:
         return found
 
     def _moves(self, owner: int) -> bool:
-        return owner in self._options and not self._shapes.instance.machines[owner].fixed
+        return owner in self._options and bool(self._shapes.movable[owner])
 
     def _binds_fixed(self, pair: Pair) -> bool:
         """A rule that two fixed things break makes the model infeasible. A lead is only a wish."""

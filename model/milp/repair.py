@@ -1,9 +1,9 @@
 """Repair: the least total movement that keeps the rules for machines."""
 
 import math
-from collections import Counter
+from collections.abc import Collection
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from pyomo.core import Objective, quicksum
@@ -11,12 +11,13 @@ from pyomo.core import Objective, quicksum
 from hallplan.model.checker import check, machine_violations
 from hallplan.model.instance import Instance
 from hallplan.model.layout import Layout
-from hallplan.model.milp.docking import DockingProgram
-from hallplan.model.milp.pairs import SLACK, Group, Pair, gaps
-from hallplan.model.milp.shapes import Poses, Shapes
-from hallplan.model.milp.solver import Clock, Limit, Outcome, Solver
+from hallplan.model.milp.docking import DockingProgram, docks
+from hallplan.model.milp.elastic import ElasticProgram
+from hallplan.model.milp.limit import Clock, Limit, Outcome
+from hallplan.model.milp.pairs import HOLDS
+from hallplan.model.milp.shapes import Poses, Shapes, shapes_of
 
-_PENALTY = 1000.0  # for a metre of overlap in the elastic LP, against 1 for a metre of movement
+_PATIENCE_ROOM, _PATIENCE_LEADS, _PATIENCE_RULES = 4, 15, 25  # LPs without progress before each is given up
 _NODES = 200  # for each MILP but the last
 _MOST_MACHINES = 40  # with more, a MILP on all pairs finds nothing, and pairs join as they clash
 
@@ -25,14 +26,32 @@ class Status(Enum):
     REPAIRED = "repaired"
     OUT_OF_TIME = "out of time"
     IMPOSSIBLE = "impossible"  # proven, by the rules for machines alone
+    FAILED = "failed"  # the solver gave an error or a wrong answer; nothing is proven
 
 
-class Repair(NamedTuple):
-    """`moved` is the sum of the Manhattan distances that the machines moved."""
+_WITHOUT_LAYOUT = {"infeasible": Status.IMPOSSIBLE, "unknown": Status.OUT_OF_TIME}
 
+
+class _Repair(NamedTuple):
     status: Status
-    layout: Layout | None = None
-    moved: float = 0.0
+    layout: Layout | None
+    moved: float
+
+
+class Repair(_Repair):
+    """`moved` is the sum of the Manhattan distances that the machines moved.
+
+    `branched` says that the LPs did not suffice, and branch and bound ran. It is not part of the tuple.
+    """
+
+    branched: bool = False
+
+    def __new__(
+        cls, status: Status, layout: Layout | None = None, moved: float = 0.0, branched: bool = False
+    ) -> Self:
+        repair = super().__new__(cls, status, layout, moved)
+        repair.branched = branched
+        return repair
 
 
 class _Movement(DockingProgram):
@@ -49,7 +68,7 @@ class _Movement(DockingProgram):
             self._require("in_hall", False)
         self._groups = shapes.machine_groups()
         if room is not None:
-            self._add_wishes(room, turning)
+            self._add_wishes(room)
         model, terms = self.model, []
         for i, machine in enumerate(shapes.instance.machines):
             for variable, origin in zip(self._centres[i], start.centres[i].tolist(), strict=True):
@@ -59,94 +78,18 @@ class _Movement(DockingProgram):
             if len(options[i]) > 1:
                 turned = np.arange(4) != start.facings[i]
                 terms.append(self._by_facing(i, turned * (machine.length + machine.width) / 2))
-        self._movement = quicksum(terms)
-        model.movement = Objective(expr=self._movement)
+        model.movement = Objective(expr=quicksum(terms))
 
-    def _add_wishes(self, room: float, turning: bool) -> None:
+    def _add_wishes(self, room: float) -> None:
         shapes, belt = self._shapes, self._shapes.instance.conveyor
         self._groups += shapes.lead_groups()
-        joined = np.zeros((shapes.ground + 1,) * 2, bool)
         for leg in shapes.dockable:
-            a, b = shapes.anchors[leg.source].owner, shapes.anchors[leg.target].owner
-            if not (belt and (self._moves(a) or self._moves(b))):
-                continue
-            docked = self._is_docked(leg, belt.width / 2)
-            joined[a, b] = joined[b, a] = docked
-            if turning:
+            if self._moves(shapes.anchors[leg.source].owner) or self._moves(shapes.anchors[leg.target].owner):
                 self._may_dock(leg)
-            elif docked:
-                self._dock(leg, 1)
         if room:
             self._groups.append(
-                Group("leads", shapes.zones, shapes.zones, room, lambda a, b: (a < b) & ~joined[a, b])
+                shapes.room_group(room, docks(shapes, self._start, belt.width / 2) if belt else ())
             )
-
-    def by_sides(self, clock: Clock, patience: int) -> bool:
-        """LPs in which each close pair has one side, and may overlap at a price. Jammed sides change.
-
-        Gives up after `patience` LPs without less overlap.
-        """
-        solver, poses = Solver(self.model), self._start
-        rows: dict[Pair, tuple[int, Any, Any]] = {}  # side, constraint, overlap
-        tried: Counter[tuple[Pair, int]] = Counter()
-        least, stalled, jammed = math.inf, 0, 0
-        while stalled < patience:
-            boxes = self._shapes.boxes(poses)
-            if rows and not jammed and not self._missing(boxes):
-                return True
-            changes = self._flips(solver, rows, boxes, tried, jammed) if jammed else {}
-            for pair in self._missing(boxes, 0.5):
-                self._sides[pair] = {}
-                changes[pair] = int(self._options_for(pair, boxes).argmax())
-            for pair, side in changes.items():
-                if pair in rows:
-                    rows[pair][1].deactivate()
-                overlap = rows[pair][2] if pair in rows else self.model.length.add()
-                row = self._require(pair.rule, self._gap(pair, side) + overlap >= pair.distance)
-                rows[pair] = side, row, overlap
-                tried[pair, side] += 1
-            self.model.movement.expr = self._movement + _PENALTY * quicksum(row[2] for row in rows.values())
-            if not solver.solve(clock).solved:
-                return False
-            poses, overlaps = self._poses(), [row[2].value for row in rows.values()]
-            if not rows and not self._missing(self._shapes.boxes(poses)):
-                return True
-            jammed = sum(overlap > SLACK for overlap in overlaps)
-            if jammed:
-                least, stalled = (sum(overlaps), 0) if sum(overlaps) < 0.9 * least else (least, stalled + 1)
-        return False
-
-    def _options_for(self, pair: Pair, boxes: np.ndarray) -> np.ndarray:
-        """What the pair now has to spare on each side; hopeless where walls or pins rule the side out."""
-        spare = gaps(boxes[pair.a], boxes[pair.b]) - pair.distance
-        return np.where(self._spare(pair, best=True) >= -SLACK, spare, spare - 1e9)
-
-    def _flips(
-        self,
-        solver: Solver,
-        rows: dict[Pair, tuple[int, Any, Any]],
-        boxes: np.ndarray,
-        tried: Counter[tuple[Pair, int]],
-        count: int,
-    ) -> dict[Pair, int]:
-        """New sides for the pairs that leave a jam most easily. The duals show which pairs form one."""
-        duals, offers = solver.duals([row[1] for row in rows.values()]), []
-        for (pair, (side, _, overlap)), dual in zip(rows.items(), duals, strict=True):
-            if abs(dual) > _PENALTY / 4:
-                spare = self._options_for(pair, boxes)
-                offers += [
-                    ((1 - min(0.0, spare[other])) * 2 ** tried[pair, other] - overlap.value / 2, pair, other)
-                    for other in range(4)
-                    if other != side and spare[other] > -1e8
-                ]
-        flips: dict[Pair, int] = {}
-        busy: set[int] = set()
-        for _, pair, side in sorted(offers):
-            owners = set(self._shapes.owners[[pair.a, pair.b]].tolist()) - {self._shapes.ground}
-            if len(flips) < count and busy.isdisjoint(owners):
-                flips[pair] = side
-                busy |= owners
-        return flips
 
     def by_branching(self, clock: Clock, all_pairs: bool) -> Outcome:
         """MILPs with binaries for the pairs that clash, or from the outset for all pairs of zones."""
@@ -161,7 +104,7 @@ class RepairProgram(_Movement):
     """The whole repair MILP: all pairs, all facings. With `leads`, each used port keeps room for its belt."""
 
     def __init__(self, instance: Instance, layout: Layout, leads: bool = True, room: float = 0.0) -> None:
-        shapes = Shapes(instance)
+        shapes = shapes_of(instance)
         super().__init__(shapes, shapes.poses(layout), room if leads else None, turning=True)
         self._include_all()
         self._suggest(self._start)
@@ -171,58 +114,71 @@ class Repairer:
     """Repairs layouts of one instance. Threads may share it."""
 
     def __init__(self, instance: Instance) -> None:
-        self._shapes = shapes = Shapes(instance)
+        self._shapes = shapes = shapes_of(instance)
         self._impossible = not shapes.fits.any(axis=1).all() or _overfull(shapes)
 
-    def repair(self, layout: Layout, limit: Limit = Limit(), room: float = 0.0) -> Repair:  # noqa: B008
+    def repair(
+        self,
+        layout: Layout,
+        limit: Limit = Limit(),  # noqa: B008
+        room: float = 0.0,
+        taken: Collection[str] | None = None,
+    ) -> Repair:
         """Positions that keep the rules, without conveyors; a valid layout comes back as it is.
 
-        `room` between zones and the ports' leads are wishes, given up in that order.
+        `room` between zones and the ports' leads are wishes, given up in that order. Where the machines
+        `taken` come from one valid layout and the rest from another, they are wished only between the two.
         """
-        shapes, clock = self._shapes, Clock(limit)
+        shapes, clock, instance = self._shapes, Clock(limit), self._shapes.instance
         given = shapes.poses(layout)
-        if (layout.conveyors or not (room or len(shapes.leads))) and check(shapes.instance, layout).valid:
+        mask = None if taken is None else np.isin(np.arange(shapes.ground + 1), shapes.numbers(taken))
+        may_be_valid = (
+            not machine_violations(instance, layout) if layout.conveyors else not (room or len(shapes.leads))
+        )
+        if may_be_valid and check(instance, layout).valid:
             return Repair(Status.REPAIRED, layout)
         if self._impossible:
             return Repair(Status.IMPOSSIBLE)
         start = self._turned_to_fit(given)
-        wishes = [room] * (room > 0) + [0.0] * (len(shapes.leads) > 0)
-        for wish in wishes:
-            program = _Movement(shapes, start, wish, turning=False)
-            if program.by_sides(clock.part(0.5), patience=4 if wish else 15) and (
-                repair := self._accept(program, given)
-            ):
-                return repair
-        program = _Movement(shapes, start, None, turning=False)
-        fallback = self._accept(program, given) if program.by_sides(clock.part(0.5), patience=25) else None
-        for turning in () if fallback else (False, True):
-            program = _Movement(shapes, start, None, turning)
-            outcome = program.by_branching(clock if turning else clock.part(0.3, _NODES), turning)
-            if turning and outcome.status == "infeasible":
-                return Repair(Status.IMPOSSIBLE)
-            if outcome.solved and (fallback := self._accept(program, given)):
-                break
-        if fallback and len(shapes.leads) and shapes.ground <= _MOST_MACHINES and not clock.over:
-            program = _Movement(shapes, start, 0.0, turning=True)
-            if program.by_branching(clock.part(1.0, _NODES), all_pairs=False).solved:
-                return self._accept(program, given) or fallback
-        return fallback or Repair(Status.OUT_OF_TIME)
+        wishes = [(room, _PATIENCE_ROOM)] * (room > 0) + [(0.0, _PATIENCE_LEADS)] * (len(shapes.leads) > 0)
+        for wish, patience in wishes:
+            if poses := ElasticProgram(shapes, start, wish, mask).solve(clock.part(0.5), patience):
+                return self._repair(poses, given, branched=False)
+        poses = ElasticProgram(shapes, start, None).solve(clock.part(0.5), _PATIENCE_RULES)
+        branched = not poses and not clock.over
+        if branched:
+            poses, _ = self._branch(
+                _Movement(shapes, start, None, turning=False), clock.part(0.3, _NODES), False
+            )
+        if not poses:
+            if clock.over:
+                return Repair(Status.OUT_OF_TIME, branched=branched)
+            poses, outcome = self._branch(_Movement(shapes, start, None, turning=True), clock, all_pairs=True)
+            if not poses:
+                return Repair(_WITHOUT_LAYOUT.get(outcome.status, Status.FAILED), branched=True)
+        if len(shapes.leads) and shapes.ground <= _MOST_MACHINES and not clock.over:
+            branched, program = True, _Movement(shapes, start, 0.0, turning=True)
+            poses = self._branch(program, clock.part(1.0, _NODES), all_pairs=False)[0] or poses
+        return self._repair(poses, given, branched)
 
     def _turned_to_fit(self, given: Poses) -> Poses:
         """Each machine with the nearest facing that it may have, and in its range."""
-        shapes, facings = self._shapes, given.facings.copy()
+        shapes, facings = self._shapes, given.facings.tolist()
         for i, fits in enumerate(shapes.fits.tolist()):
             facings[i] = next(f for turn in (0, 1, 3, 2) if fits[f := (facings[i] + turn) % 4])
         centres, rows = given.centres.copy(), (np.arange(shapes.ground), facings[:-1])
-        centres[:-1] = np.clip(centres[:-1], shapes.low[rows], shapes.high[rows])
-        return Poses(centres, facings)
+        inside = np.clip(centres[:-1], shapes.low[rows], shapes.high[rows])
+        centres[:-1] = np.where(np.abs(inside - centres[:-1]) > HOLDS, inside, centres[:-1])
+        return Poses(centres, np.array(facings))
 
-    def _accept(self, program: _Movement, given: Poses) -> Repair | None:
-        layout = program.layout()
-        if machine_violations(self._shapes.instance, layout):
-            return None
-        moved = np.abs(self._shapes.poses(layout).centres - given.centres).sum()
-        return Repair(Status.REPAIRED, layout, float(moved))
+    def _branch(self, program: _Movement, clock: Clock, all_pairs: bool) -> tuple[Poses | None, Outcome]:
+        outcome = program.by_branching(clock, all_pairs)
+        valid = outcome.solved and not machine_violations(self._shapes.instance, layout := program.layout())
+        return self._shapes.poses(layout) if valid else None, outcome
+
+    def _repair(self, poses: Poses, given: Poses, branched: bool) -> Repair:
+        moved = float(np.abs(poses.centres - given.centres).sum())
+        return Repair(Status.REPAIRED, self._shapes.layout(poses, given), moved, branched)
 
 
 def _overfull(shapes: Shapes) -> bool:

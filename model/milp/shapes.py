@@ -1,23 +1,24 @@
 """An instance as rectangles that move with machines, and the rules as groups of them to keep apart."""
 
 import math
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hallplan.model.ends import offset_of, port_of
-from hallplan.model.errors import InputError, Problem
+from hallplan.model.errors import InputError, Problem, suggestion
 from hallplan.model.geometry import FACINGS, Box, turn
 from hallplan.model.instance import Instance
 from hallplan.model.layout import Layout, Position
-from hallplan.model.legs import End
+from hallplan.model.legs import End, Leg
 from hallplan.model.machine import Pose
 from hallplan.model.machine_rules import placed_once
 from hallplan.model.milp.pairs import SLACK, Group
 
 _ORIGIN = [Pose(x=0, y=0, facing=facing) for facing in FACINGS]
+_NOISE = 1e-8
 
 
 class Poses(NamedTuple):
@@ -36,8 +37,8 @@ class Anchor(NamedTuple):
     lead: float  # the least straight before a unit
 
 
-class OwnRow(NamedTuple):
-    """A `LinearConstraint` with the machines by number."""
+class Row(NamedTuple):
+    """`low` ≤ Σ factor × coordinate ≤ `high`. A term is a machine's number, an axis and a factor."""
 
     terms: list[tuple[int, int, float]]
     low: float
@@ -46,6 +47,10 @@ class OwnRow(NamedTuple):
     def value(self, centres: Any) -> Any:
         """The sum, for numbers or for Pyomo's variables."""
         return sum(factor * centres[i][axis] for i, axis, factor in self.terms)
+
+    def less(self, value: float) -> "Row":
+        """The same row on the shifts from a place where it has this value."""
+        return Row(self.terms, self.low - value, self.high - value)
 
 
 class Shapes:
@@ -73,9 +78,10 @@ class Shapes:
             for leg in instance.legs
             if belt and uses[leg.source] == uses[leg.target] == 1 and leg.source.owner != leg.target.owner
         ]
+        self.movable = np.array([not machine.fixed for machine in instance.machines] + [False])
         self.owners, self.extents = np.array(self._owners), np.array(self._extents, float)
         self.own_rows = [
-            OwnRow([(self.index[name], axis, factor) for name, axis, factor in row.terms], row.low, row.high)
+            Row([(self.index[name], axis, factor) for name, axis, factor in row.terms], row.low, row.high)
             for row in instance.constraints
         ]
         self.joint_rows = [row for row in self.own_rows if len(row.terms) > 1]  # the others are in the ranges
@@ -88,6 +94,14 @@ class Shapes:
         extents = self.extents[np.arange(len(self.owners)), poses.facings[self.owners]]
         return extents + np.tile(poses.centres, 2)[self.owners]
 
+    def numbers(self, names: Iterable[str]) -> list[int]:
+        try:
+            return [self.index[name] for name in names]
+        except KeyError as error:
+            raise InputError(
+                f"no machine is called {error}{suggestion(str(error.args[0]), self.index)}"
+            ) from None
+
     def poses(self, layout: Layout) -> Poses:
         if problems := [Problem(violation.message) for violation in placed_once(self.instance, layout)]:
             raise InputError(problems)
@@ -96,8 +110,12 @@ class Shapes:
         centres = np.array([*((p.x, p.y) for p in given), (0.0, 0.0)])
         return Poses(centres, np.array([*(FACINGS.index(p.facing) for p in given), 0]))
 
-    def layout(self, poses: Poses) -> Layout:
-        rows = zip(self.index, (poses.centres.round(9) + 0.0).tolist(), poses.facings, strict=False)
+    def layout(self, poses: Poses, start: Poses | None = None) -> Layout:
+        """Coordinates are rounded, but those that have not really moved from `start` stay exactly."""
+        centres = poses.centres.round(9) + 0.0
+        if start:
+            centres = np.where(np.abs(poses.centres - start.centres) < _NOISE, start.centres, centres)
+        rows = zip(self.index, centres.tolist(), poses.facings.tolist(), strict=False)
         machines = tuple(Position(id=name, x=x, y=y, facing=FACINGS[f]) for name, (x, y), f in rows)
         return Layout(instance=self.instance.name, machines=machines)
 
@@ -134,6 +152,14 @@ class Shapes:
         ]
         return [group for group in groups if len(group.first) and len(group.second)]
 
+    def room_group(self, room: float, docked: Iterable[Leg]) -> Group:
+        """What keeps `room` between zones, but for those that a docked leg joins."""
+        joined = np.zeros((self.ground + 1,) * 2, bool)
+        for leg in docked:
+            a, b = self.anchors[leg.source].owner, self.anchors[leg.target].owner
+            joined[a, b] = joined[b, a] = True
+        return Group("leads", self.zones, self.zones, room, lambda a, b: (a < b) & ~joined[a, b])
+
     def _add(self, shapes: Iterable[tuple[int, Sequence[Box]]]) -> np.ndarray:
         first = len(self._owners)
         for owner, extents in shapes:
@@ -169,6 +195,17 @@ class Shapes:
                 inside = ((low[i] - 10 * SLACK <= spot) & (spot <= high[i] + 10 * SLACK)).all(axis=1)
                 low[i], high[i] = spot, np.where(inside[:, None], spot, -math.inf)
         return low, high
+
+
+_recent = deque[Shapes](maxlen=4)
+
+
+def shapes_of(instance: Instance) -> Shapes:
+    """The shapes of an instance, built once for a run's many programs. They are shared, so change nothing."""
+    shapes = next((known for known in tuple(_recent) if known.instance is instance), None)
+    if shapes is None:
+        _recent.append(shapes := Shapes(instance))
+    return shapes
 
 
 def _walls(hall: Box) -> list[Box]:

@@ -1,71 +1,84 @@
-"""Hands a linear Pyomo model to HiGHS.
+"""Hands a linear Pyomo model to HiGHS, and checks every answer.
 
 Pyomo's own interfaces redirect the process's output while they solve, which threads cannot share.
 """
 
 import math
-import time
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.core import Constraint, Objective
+from pyomo.core import Constraint, Objective, Var
 
-from hallplan.model.milp.linear import Terms, collect
+from hallplan.model.errors import InputError
+from hallplan.model.milp.limit import Clock, Limit, Outcome
+from hallplan.model.milp.linear import OTHER_SOLVER, Terms, collect
 
 _STATUS = highspy.HighsModelStatus
+_LIMITS = (_STATUS.kTimeLimit, _STATUS.kIterationLimit, _STATUS.kSolutionLimit, _STATUS.kInterrupt)
 _PIVOTS = 2_000  # between two looks at the limit; a callback would take the GIL at every pivot
+_LARGEST_FACTOR, _INFINITE = (
+    1e15,
+    1e20,
+)  # HiGHS refuses a row from the first on, a cost or bound from the second
+_SMALL_ROW = (
+    1e-3  # a row with no larger factor is scaled up, or it would hold by the solver's tolerance alone
+)
+_RESIDUAL = 1e-6  # by how much of its terms' size a solution may miss a row
+_UNDERSTOOD = {  # kinds of component that we pass on, or that restrict nothing
+    *("Block", "Constraint", "Objective", "Var", "BooleanVar", "Expression", "Param", "Suffix"),
+    *("Set", "SetOf", "RangeSet", "BuildAction", "BuildCheck", "ExternalFunction"),
+}
 
 
-@dataclass(frozen=True)
-class Limit:
-    """When to give up. `nodes` holds for each branch-and-bound search; without `seconds`, results repeat."""
-
-    seconds: float | None = None
-    nodes: int | None = None
-    stop: Callable[[], bool] | None = None
+class _Failure(Exception):
+    """HiGHS answered a call with an error."""
 
 
-class Clock:
-    """A limit that has begun to run."""
-
-    def __init__(self, limit: Limit) -> None:
-        self.limit = limit
-        self._end = math.inf if limit.seconds is None else time.monotonic() + limit.seconds
-
-    @property
-    def left(self) -> float:
-        return max(0.0, self._end - time.monotonic())
-
-    @property
-    def over(self) -> bool:
-        return not self.left or bool(self.limit.stop and self.limit.stop())
-
-    def part(self, share: float, nodes: int | None = None) -> "Clock":
-        """A share of the time that is left, and at most this many nodes."""
-        caps = [cap for cap in (nodes, self.limit.nodes) if cap is not None]
-        return Clock(replace(self.limit, seconds=share * self.left, nodes=min(caps, default=None)))
+def _checked(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise _Failure
 
 
-class Outcome(NamedTuple):
-    """`status` is "optimal", "feasible", "infeasible" or "unknown". No solution lies below `bound`."""
-
-    status: str
-    bound: float = -math.inf
-
-    @property
-    def solved(self) -> bool:
-        """Whether the model's variables now hold a solution."""
-        return self.status in ("optimal", "feasible")
+def _set(highs: Any, **options: object) -> None:
+    for name, value in options.items():
+        _checked(highs.setOptionValue(name, value))
 
 
 def _new_highs() -> Any:
     highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
+    _set(highs, output_flag=False, threads=1)
     return highs
+
+
+def _run(highs: Any) -> Any:
+    """HiGHS keeps a scheduler for the calling thread, and fails if that was made for another thread count.
+
+    So we neither take over one from the user's solves, nor leave ours to them.
+    """
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        _checked(highs.run())
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+    return highs.getModelStatus()
+
+
+def solve_model(model: Any, limit: Limit) -> Outcome:
+    """Solve a model that a user may have added to. Raises InputError for a part that HiGHS would not see."""
+    for kind in model.collect_ctypes(active=True):
+        for part in (
+            model.component_data_objects(kind, active=True) if kind.__name__ not in _UNDERSTOOD else ()
+        ):
+            raise InputError(
+                f"{part.name} is a {kind.__name__}; make it linear constraints, or {OTHER_SOLVER}"
+            )
+    solver = Solver(model)
+    for variable in model.component_data_objects(Var):  # one in no row still has its bounds
+        solver.column(variable)
+    outcome = solver.solve(Clock(limit))
+    rows = model.component_data_objects(Constraint, active=True)
+    return Outcome("error") if outcome.solved and not all(map(solver.holds, rows)) else outcome
 
 
 class Solver:
@@ -73,8 +86,7 @@ class Solver:
 
     def __init__(self, model: Any) -> None:
         self._model, self._highs = model, _new_highs()
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("simplex_iteration_limit", _PIVOTS)
+        _set(self._highs, presolve="off", simplex_iteration_limit=_PIVOTS)
         self._variables: list[Any] = []
         self._columns: dict[int, int] = {}
         self._whole: list[int] = []  # the integer columns
@@ -84,73 +96,95 @@ class Solver:
 
     def solve(self, clock: Clock, gap: float = 1e-7, thorough: bool = True) -> Outcome:
         """Solve from the variables' values, and leave the solution in them."""
-        if clock.over or not self._update(clock):
-            return Outcome("unknown")
-        if self._contradiction:
-            return Outcome("infeasible", math.inf)
-        if not self._variables:
-            return Outcome("optimal", self._highs.getObjectiveOffset()[1])
-        whole = np.array(self._whole, np.int32)
-        if not len(whole):
-            return self._simplex(clock)
-        outcome, values = self._branch(whole, clock, gap, thorough)
-        if not outcome.solved:
-            return outcome
-        # A binary that is 1e-6 off, times a big M, would break a rule.
-        self._highs.changeColsBounds(len(whole), whole, values[whole].round(), values[whole].round())
-        exact = self._simplex(Clock(Limit(seconds=clock.left + 1.0)))
-        self._pass_bounds(whole)
-        return outcome if exact.solved else Outcome("unknown", outcome.bound)
+        try:
+            if clock.over or not self._update(clock):
+                return Outcome("unknown")
+            if self._contradiction:
+                return Outcome("infeasible", math.inf)
+            if not self._variables:
+                return Outcome("optimal", self._highs.getObjectiveOffset()[1])
+            return self._branch(clock, gap, thorough) if self._whole else self._simplex(clock)
+        except _Failure:
+            return Outcome("error")
 
     def duals(self, constraints: list[Any]) -> np.ndarray:
         return np.array(self._highs.getSolution().row_dual)[[self._rows[c] for c in constraints]]
 
+    def holds(self, constraint: Any) -> bool:
+        """Whether the variables' values keep the constraint."""
+        low, row, high = self._row(constraint)
+        terms = [factor * self._variables[k].value for k, factor in row.items()]
+        slack = _RESIDUAL * (1 + sum(map(abs, terms)))
+        return low - slack <= sum(terms) <= high + slack
+
+    def column(self, variable: Any) -> int:
+        column = self._columns.setdefault(id(variable), len(self._variables))
+        if column == len(self._variables):
+            self._variables.append(variable)
+            if variable.is_integer():
+                self._whole.append(column)
+            elif not variable.is_continuous():
+                raise InputError(f"{variable} has a domain with gaps; use binaries, or {OTHER_SOLVER}")
+            if variable.fixed and variable.value is None:
+                raise InputError(f"{variable} is fixed without a value; give it one")
+        return column
+
     def _simplex(self, clock: Clock) -> Outcome:
         highs = self._highs
         while True:
-            highs.setOptionValue("time_limit", highs.getRunTime() + clock.left)
-            highs.run()
-            status = highs.getModelStatus()
-            if status != _STATUS.kIterationLimit or clock.over:
+            _set(highs, time_limit=highs.getRunTime() + clock.left)
+            if (status := _run(highs)) != _STATUS.kIterationLimit or clock.over:
                 break
+        if status == _STATUS.kInfeasible:
+            return Outcome("infeasible", math.inf)
         if status != _STATUS.kOptimal:
-            return Outcome("infeasible", math.inf) if status == _STATUS.kInfeasible else Outcome("unknown")
+            return Outcome(
+                "unknown" if status in _LIMITS else "unbounded" if status == _STATUS.kUnbounded else "error"
+            )
         for variable, value in zip(self._variables, highs.getSolution().col_value, strict=True):
             variable.set_value(value, skip_validation=True)
         return Outcome("optimal", highs.getObjectiveValue())
 
-    def _branch(
-        self, whole: np.ndarray, clock: Clock, gap: float, thorough: bool
-    ) -> tuple[Outcome, np.ndarray]:
-        highs = _new_highs()
-        highs.passModel(self._highs.getLp())
-        highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
-        options: dict[str, float] = {"time_limit": clock.left, "mip_rel_gap": gap}
+    def _branch(self, clock: Clock, gap: float, thorough: bool) -> Outcome:
+        highs, whole = _new_highs(), np.array(self._whole, np.int32)
+        _checked(highs.passModel(self._highs.getLp()))
+        _checked(highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8)))
+        _set(highs, time_limit=clock.left, mip_rel_gap=gap)
         if clock.limit.nodes is not None:
-            options["mip_max_nodes"] = min(clock.limit.nodes, 2**31 - 1)
+            _set(highs, mip_max_nodes=min(max(int(clock.limit.nodes), 0), 2**31 - 1))
         if not thorough:  # what pays in a long search costs most of a short one
-            options |= {"mip_allow_restart": False, "mip_pscost_minreliable": 0}
-            options |= {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")}
-        for name, value in options.items():
-            highs.setOptionValue(name, value)
+            _set(highs, mip_allow_restart=False, mip_pscost_minreliable=0)
+            _set(
+                highs,
+                **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")},
+            )
         if known := [k for k in whole if self._variables[k].value is not None]:
             start = np.array([round(self._variables[k].value) for k in known], float)
-            highs.setSolution(len(known), np.array(known, np.int32), start)
+            highs.setSolution(len(known), np.array(known, np.int32), start)  # a hint, which may be refused
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.over))
-        highs.run()
-        status, info = highs.getModelStatus(), highs.getInfo()
-        values = np.array(highs.getSolution().col_value)
+        status, info = _run(highs), highs.getInfo()
         if status == _STATUS.kInfeasible:
-            return Outcome("infeasible", math.inf), values
+            return Outcome("infeasible", math.inf)
+        if status != _STATUS.kOptimal and status not in _LIMITS:  # the relaxation may tell why
+            return Outcome("error") if (relaxed := self._simplex(clock)).solved else relaxed
         if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-            return Outcome("unknown", info.mip_dual_bound if info.mip_node_count > 0 else -math.inf), values
-        return Outcome("optimal" if status == _STATUS.kOptimal else "feasible", info.mip_dual_bound), values
+            return Outcome("unknown", info.mip_dual_bound if info.mip_node_count > 0 else -math.inf)
+        # A binary that is 1e-6 off, times a big M, would break a rule.
+        values = np.array(highs.getSolution().col_value)[whole].round()
+        _checked(self._highs.changeColsBounds(len(whole), whole, values, values))
+        exact = self._simplex(Clock(Limit(seconds=clock.left + 1.0)))
+        _checked(
+            self._highs.changeColsBounds(len(whole), whole, *_bounds([self._variables[k] for k in whole]))
+        )
+        if not exact.solved:
+            return Outcome("unknown" if exact.status == "unknown" else "error", info.mip_dual_bound)
+        return Outcome("optimal" if status == _STATUS.kOptimal else "feasible", info.mip_dual_bound)
 
     def _update(self, clock: Clock) -> bool:
         """Pass on what has changed in the model. False if the time ran out, which spoils the solver."""
-        highs, known, first = self._highs, len(self._variables), self._highs.getNumRow()
+        highs, first = self._highs, self._highs.getNumRow()
         for constraint in [c for c in self._rows if not c.active]:
-            highs.changeRowBounds(self._rows.pop(constraint), -math.inf, math.inf)
+            _checked(highs.changeRowBounds(self._rows.pop(constraint), -math.inf, math.inf))
         lower: list[float] = []
         upper, starts = [], []
         columns: list[int] = []
@@ -160,44 +194,71 @@ class Solver:
                 continue
             if len(lower) % 1000 == 999 and clock.over:
                 return False
-            low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
-            constant, its_columns, its_factors = self._linear(body)
+            low, row, high = self._row(constraint)
             self._rows[constraint] = first + len(lower)
-            lower.append(-math.inf if low is None else low - constant)
-            upper.append(math.inf if high is None else high - constant)
-            self._contradiction |= not its_columns and (lower[-1] > 1e-7 or upper[-1] < -1e-7)
+            self._contradiction |= not row and (low > 1e-7 or high < -1e-7)
+            lower.append(low)
+            upper.append(high)
             starts.append(len(columns))
-            columns += its_columns
-            factors += its_factors
-        objective = next(self._model.component_data_objects(Objective, active=True))
-        costs = None if objective.expr is self._objective else self._linear(objective.expr)
-        count, self._objective = len(self._variables), objective.expr
-        every = np.arange(count, dtype=np.int32)
-        highs.addVars(count - known, np.zeros(count - known), np.zeros(count - known))
-        self._pass_bounds(every[known:])
-        highs.addRows(len(lower), lower, upper, len(columns), starts, columns, factors)
-        if costs:
-            dense = np.zeros(count)
-            dense[costs[1]] = costs[2]
-            highs.changeColsCost(count, every, dense * int(objective.sense))
-            highs.changeObjectiveOffset(costs[0] * int(objective.sense))
+            columns += row
+            factors += row.values()
+        objective = self._new_objective()
+        if new := self._variables[highs.getNumCol() :]:
+            _checked(highs.addVars(len(new), *_bounds(new)))
+        _checked(highs.addRows(len(lower), lower, upper, len(columns), starts, columns, factors))
+        if objective:
+            offset, costs = objective
+            _checked(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+            _checked(highs.changeObjectiveOffset(offset))
         return True
 
-    def _pass_bounds(self, columns: np.ndarray) -> None:
-        variables = [self._variables[k] for k in columns]
-        bounds = np.array([(v.value, v.value) if v.fixed else v.bounds for v in variables], float)
-        bounds = bounds.reshape(-1, 2)
-        least, most = np.where(np.isnan(bounds), (-math.inf, math.inf), bounds).T
-        self._highs.changeColsBounds(len(columns), columns, least.copy(), most.copy())
+    def _row(self, constraint: Any) -> tuple[float, dict[int, float], float]:
+        low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
+        constant, row = self._linear(body)
+        low, high = (
+            -math.inf if low is None else low - constant,
+            math.inf if high is None else high - constant,
+        )
+        size = sum(map(abs, row.values()))
+        if 0 < size < _SMALL_ROW:
+            low, row, high = low / size, {k: factor / size for k, factor in row.items()}, high / size
+        if not (size < _LARGEST_FACTOR and low < _INFINITE and high > -_INFINITE):
+            raise InputError(
+                f"{constraint.name} holds a number that HiGHS cannot take; scale it to below 1e15"
+            )
+        return low, row, high
 
-    def _linear(self, expression: Any) -> tuple[float, list[int], list[float]]:
+    def _new_objective(self) -> tuple[float, np.ndarray] | None:
+        """The constant and each column's cost; None if they are as before, or there is no objective."""
+        objectives = list(self._model.component_data_objects(Objective, active=True))
+        if len(objectives) > 1:
+            raise InputError(
+                f"{' and '.join(o.name for o in objectives)} are all active; deactivate all but one"
+            )
+        if not objectives or objectives[0].expr is self._objective:
+            return None
+        self._objective, sense = objectives[0].expr, int(objectives[0].sense)
+        constant, row = self._linear(self._objective)
+        if not abs(constant) + sum(map(abs, row.values())) < _INFINITE:
+            raise InputError(
+                f"{objectives[0].name} holds a number that HiGHS cannot take; scale it to below 1e20"
+            )
+        costs = np.zeros(len(self._variables))
+        costs[list(row)] = list(row.values())
+        return sense * constant, sense * costs
+
+    def _linear(self, expression: Any) -> tuple[float, dict[int, float]]:
         terms: Terms = []
-        constant, row = collect(expression, 1.0, terms), dict[int, float]()
+        constant, known = collect(expression, 1.0, terms), self._columns
+        row: dict[int, float] = {}
         for variable, factor in terms:
-            column = self._columns.setdefault(id(variable), len(self._variables))
-            if column == len(self._variables):
-                self._variables.append(variable)
-                if variable.is_integer():
-                    self._whole.append(column)
+            if (column := known.get(id(variable))) is None:
+                column = self.column(variable)
             row[column] = row.get(column, 0.0) + factor
-        return constant, list(row), list(row.values())
+        return constant, row
+
+
+def _bounds(variables: list[Any]) -> tuple[np.ndarray, np.ndarray]:
+    bounds = np.array([(v.value, v.value) if v.fixed else v.bounds for v in variables], float)
+    least, most = np.where(np.isnan(bounds), (-math.inf, math.inf), bounds).T
+    return least.copy(), most.copy()

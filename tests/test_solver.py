@@ -1,0 +1,104 @@
+"""The solver's word is checked, and each part of a user's model is either passed on or refused."""
+
+import math
+
+import highspy
+import pytest
+from pyomo.environ import (
+    Block,
+    Constraint,
+    LogicalConstraint,
+    Objective,
+    Param,
+    RangeSet,
+    SolverFactory,
+    SOSConstraint,
+    TransformationFactory,
+    Var,
+)
+from pyomo.gdp import Disjunction
+
+from hallplan import InputError, Instance, Layout, Position
+from hallplan.model.milp import Repairer, RepairProgram, Status
+
+TWO = Instance.from_dict(
+    {
+        "hall": {"length": 20, "width": 20},
+        "machines": [{"id": name, "length": 4, "width": 4} for name in "ab"],
+    }
+)
+CLASH = Layout(machines=[Position(id="a", x=10, y=10), Position(id="b", x=13, y=10)])
+
+
+def with_part(make):
+    program = RepairProgram(TWO, CLASH)
+    program.model.z = Var(bounds=(0, 1))
+    program.model.own = make(program.model)
+    return program
+
+
+def either_end(m):
+    return Disjunction(expr=[[m.y["a"] <= 3], [m.y["a"] >= 18]])
+
+
+def test_our_solves_and_a_users_with_more_threads_take_turns():
+    highspy.Highs.resetGlobalScheduler(True)
+    for _ in range(2):
+        assert RepairProgram(TWO, CLASH).solve() == ("optimal", pytest.approx(1))
+        assert Repairer(TWO).repair(CLASH).moved == pytest.approx(1)
+        theirs = SolverFactory("highs").solve(RepairProgram(TWO, CLASH).model, options={"threads": 2})
+        assert theirs.solver.termination_condition == "optimal"
+    assert Repairer(TWO).repair(CLASH).status is Status.REPAIRED
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (either_end, "own.* is a Disjunct"),
+        (lambda m: SOSConstraint(var=m.x, sos=1), "own is a SOSConstraint"),
+        (lambda m: LogicalConstraint(expr=(m.x["a"] >= 1) | (m.x["b"] >= 1)), "own is a LogicalConstraint"),
+        (lambda m: Constraint(expr=m.x["a"] <= 1e16 * m.z), "own holds a number"),
+        (lambda m: Constraint(expr=m.x["a"] + math.nan * m.z <= 1), "own holds a number"),
+        (lambda m: Constraint(expr=m.x["a"] >= 1e25), "own holds a number"),
+        (lambda m: Objective(expr=m.z), "movement and own are all active"),
+        (lambda m: Var(domain=RangeSet(0, 10, 5)), "own has a domain with gaps"),
+    ],
+)
+def test_what_highs_would_not_see_is_refused(make, words):
+    with pytest.raises(InputError, match=words):
+        with_part(make).solve()
+
+
+def test_a_transformed_disjunction_is_kept():
+    program = with_part(either_end)
+    TransformationFactory("gdp.bigm").apply_to(program.model)
+    assert program.solve().solved and program.layout().poses["a"].y == pytest.approx(3)
+
+
+def test_blocks_parameters_and_tiny_factors_are_kept():
+    program = with_part(lambda m: Block())
+    block = program.model.own
+    block.tiny = Param(initialize=1e-12, mutable=True)
+    block.north = Constraint(expr=block.tiny * program.model.y["a"] >= 15e-12)
+    assert program.solve().solved and program.layout().poses["a"].y == pytest.approx(15)
+
+
+def test_a_solution_that_breaks_a_row_is_an_error():
+    program = with_part(lambda m: Var(bounds=(1e12, 1e12)))
+    program.model.north = Constraint(expr=program.model.y["a"] >= 10 + 5e-12 * program.model.own)
+    assert program.solve().status == "error"  # HiGHS drops a factor this small
+
+
+def test_a_model_may_be_unbounded_or_have_no_objective():
+    program = with_part(lambda m: Var())
+    program.model.movement.expr = program.model.own
+    assert program.solve().status == "unbounded"
+    program.model.movement.deactivate()
+    assert program.solve() == ("optimal", 0)
+
+
+@pytest.mark.parametrize("call", ["run", "addRows", "addVars", "changeColsCost"])
+def test_a_solver_error_is_no_lack_of_time(monkeypatch, call):
+    monkeypatch.setattr(highspy.Highs, call, lambda *_: highspy.HighsStatus.kError)
+    assert RepairProgram(TWO, CLASH).solve().status == "error"
+    assert Repairer(TWO).repair(CLASH).status is Status.FAILED
