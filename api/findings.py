@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
     from hallplan.heuristics.run import Settings
 
-TABLES = ("front", "positions", "legs", "utilisation", "bill_of_materials", "movements")
+TABLES = ("front", "positions", "legs", "utilisation", "bill_of_materials")
+CHANGE_TABLES = ("movements", "moves", "parts_to_buy", "parts_to_remove", "steps")  # these need a start
 
 
 class Status(StrEnum):
@@ -48,20 +49,31 @@ class Findings:
         """The layout that the run began from."""
         return self.settings.start
 
+    @property
+    def today(self) -> Layout | None:
+        """The start of a `refine`, which stands for a running hall; otherwise None."""
+        return self.start if self.method == "refine" else None
+
     def table(self, name: str = "front", layout: Layout | None = None) -> DataFrame:
-        """The front; or positions, legs, utilisation, bill_of_materials or movements of `layout` (`best`)."""
+        """The front or its steps, or a table of `layout` (by default `best`).
+
+        Those are positions, legs, utilisation and bill_of_materials; and against the start movements, moves,
+        parts_to_buy and parts_to_remove.
+        """
         from hallplan.reports import tables
 
-        require_choice("the table", name, TABLES)
+        require_choice("the table", name, TABLES + CHANGE_TABLES)
         if name == "front":
             return tables.front(self.instance, self.front)
         if not (layout := layout or self.best):
             raise InputError(f"there is no table of {name}, since no layout is valid")
-        if name != "movements":
+        if name in TABLES:
             return getattr(tables, name)(self.instance, layout)
         if self.start is None:
-            raise InputError("there is no table of movements, since the run had no starting layout")
-        return tables.movements(self.instance, self.start, layout)
+            raise InputError(f"there is no table of {name}, since the run had no starting layout")
+        if name == "steps":
+            return tables.steps(self.instance, self.start, self.front, self.settings.handling_price)
+        return getattr(tables, name)(self.instance, self.start, layout)
 
     def __bool__(self) -> bool:
         return self.best is not None

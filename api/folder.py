@@ -131,6 +131,7 @@ def _entry(name: str, file: Path) -> str:
 def _writers(result: Findings) -> tuple[Writers, Writers]:
     """The layouts, and the reports on them."""
     from hallplan.reports import draw, page, tables, workbook
+    from hallplan.reports.steps import Steps
 
     instance, front, best, miss = result.instance, result.front, result.best, result.nearest_miss
     if miss:
@@ -138,12 +139,14 @@ def _writers(result: Findings) -> tuple[Writers, Writers]:
         return {"nearest-miss.json": partial(write_layout, miss)}, {"nearest-miss.html": marked}
     if best is None:
         return {}, {}
+    start, today = result.start, result.today
+    steps = Steps(instance, today, front, result.settings.handling_price) if today else None
     members = {f"front/layout-{number:03}.json": layout for number, layout in enumerate(front, 1)}
     layouts = {"layout.json": best} | members
     return {name: partial(write_layout, layout) for name, layout in layouts.items()}, {
         "front.csv": partial(tables.write_csv, result.table().assign(file=list(members))),
-        "layout.svg": partial(draw, instance, best),
-        "layout.dxf": partial(draw, instance, best),
-        "report.html": lambda path: page.write_page(path, instance, front, best, result.start),
-        "report.xlsx": lambda path: workbook.write_workbook(path, instance, front, best, result.start),
+        "layout.svg": partial(draw, instance, best, today=today),
+        "layout.dxf": partial(draw, instance, best, today=today),
+        "report.html": lambda path: page.write_page(path, instance, front, best, start, steps),
+        "report.xlsx": lambda path: workbook.write_workbook(path, instance, front, best, start, steps),
     }

@@ -33,8 +33,9 @@ class Result(Findings):
         else:
             status = Status.OPTIMAL if best.costs[0] <= run.lower_bound * (1 + 1e-6) + 1e-6 else Status.VALID
         miss = run.miss[0] if run.miss and not best else None
+        today = run.settings.start if method == "refine" and best else None
         for layout in filter(None, (*run.front, miss)):
-            layout._display_as(partial(_svg, run.given))
+            layout._display_as(partial(_svg, run.given, today=today))
         return Result(
             instance=run.given,
             method=method,
@@ -71,7 +72,7 @@ class Result(Findings):
         parts = [f"<pre>{escape(str(self))}</pre>"]
         if layout := self.best or self.nearest_miss:
             # As an image, the drawing's styles and ids stay apart from the notebook's.
-            data = b64encode(_svg(self.instance, layout).encode()).decode()
+            data = b64encode(_svg(self.instance, layout, self.best and self.today).encode()).decode()
             parts.append(f'<img alt="floor plan" style="width:100%" src="data:image/svg+xml;base64,{data}">')
         if len(self.front) > 1:
             parts.append(self.table().to_html(index=False))
@@ -97,7 +98,7 @@ def _recommended(run: Run) -> Layout | None:
     return best
 
 
-def _svg(instance: Instance, layout: Layout) -> str:
+def _svg(instance: Instance, layout: Layout, today: Layout | None) -> str:
     from hallplan.reports.drawing import svg
 
-    return svg(instance, layout)
+    return svg(instance, layout, today)

@@ -10,8 +10,11 @@ from typing import TYPE_CHECKING
 from hallplan.model import Instance, Layout, Violation, check
 from hallplan.model.bounds import conveyor_bound
 from hallplan.model.change import still_needed
+from hallplan.model.detours import warnings_for
 from hallplan.model.front import Costs
+from hallplan.reports.steps import Steps
 from hallplan.reports.words import number
+from hallplan.steps_summary import change_lines
 
 if TYPE_CHECKING:
     from hallplan.findings import Findings
@@ -40,14 +43,16 @@ def summary_lines(result: Findings) -> Iterator[str]:
 def _success(result: Findings, best: Layout) -> Iterator[str]:
     instance, front = result.instance, result.front
     yield f"Recommended: {costs_text(instance, best.costs)}"
-    if len(front) > 1:
+    if len(front) > 1 and best.change_cost is None:
         yield f"The front has {len(front)} layouts"
         yield f"  from {costs_text(instance, front[0].costs)}"
         yield f"  to   {costs_text(instance, front[-1].costs)}"
     yield from _bounds(result, best)
     if result.start:
         yield from _before_and_after(instance, result.start, best)
-    yield from (f"Warning: {warning}" for warning in check(instance, best).warnings)
+    if result.today:
+        yield from change_lines(Steps(instance, result.today, front, result.settings.handling_price), best)
+    yield from (f"Warning: {warning}" for warning in warnings_for(instance, best))
 
 
 def _bounds(result: Findings, best: Layout) -> Iterator[str]:
@@ -89,6 +94,8 @@ def _failure(result: Findings) -> Iterator[str]:
         yield "Proven: no valid layout keeps the caps."
     elif result.status == "impossible":
         yield "Proven: no layout can keep all the rules. Enlarge the hall, or loosen what is named here."
+    elif result.settings.caps.any:
+        yield "No valid layout was found within the caps. One may still exist: try more time, or raise a cap."
     elif result.method == "route":
         yield "No valid layout was found with the machines where they are."
     else:

@@ -12,6 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("instance", metavar="INSTANCE", help=INSTANCE_HELP)
     add("layout", metavar="LAYOUT", help=LAYOUT_HELP)
     add("--out", "-o", metavar="FILE", action="append", help="where to draw; may be repeated (layout.svg)")
+    add("--today", metavar="LAYOUT", help="also show the change from this layout")
     add("--quiet", "-q", action="store_true", help="do not name the files written")
     add_instance_options(parser)
 
@@ -29,8 +30,9 @@ def run(args: Namespace) -> int:
             raise InputError(f"cannot draw to {path}: it is the plan that is being read; choose another name")
     instance = load_instance(args.instance, args)
     layout = load_layout(args.layout, args, instance)
+    today = load_layout(args.today, args, instance) if args.today else None
     for path in paths:
-        draw(instance, layout, path)
+        draw(instance, layout, path, today=today)
         if not args.quiet:
             say(f"Wrote {path}")
     return 0

@@ -76,9 +76,12 @@ def verdict_json(verdict: Verdict) -> dict[str, Any]:
 
 
 def _moves(result: Result) -> list[str]:
-    if result.method != "refine" or not result:
+    if not (result.today and result):
         return []
-    return ["Movements:", result.table("movements").to_string(index=False, float_format="{:.2f}".format)]
+    if (moves := result.table("moves")).empty:
+        return ["Movements: none"]
+    cells = moves.astype(object).map(lambda c: f"{c:.2f}" if isinstance(c, float) else c)
+    return ["Movements:", cells.where(moves.notna(), "").to_string(index=False)]
 
 
 def _wrote(folder: Path, files: list[Path]) -> list[str]:
@@ -86,10 +89,18 @@ def _wrote(folder: Path, files: list[Path]) -> list[str]:
     return [f"Wrote to {folder}: {', '.join(names)}"] if names else []
 
 
+def _records(result: Result, name: str) -> list[dict[Any, Any]]:
+    """With None for an empty cell, since JSON has no NaN."""
+    table = result.table(name)
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
 def _as_json(result: Result, files: list[Path]) -> dict[str, Any]:
     from hallplan.model import check
+    from hallplan.model.detours import warnings_for
 
     instance, best, start, miss = result.instance, result.best, result.start, result.nearest_miss
+    costs = {"handling_cost", "conveyor_cost", "change_cost"}
     plain = "method", "status", "interrupted", "lower_bound", "seconds", "iterations", "evaluations"
     return {
         "instance": instance.name,
@@ -98,10 +109,12 @@ def _as_json(result: Result, files: list[Path]) -> dict[str, Any]:
         "workers": result.settings.workers,
         "handling_cost": best and best.handling_cost,
         "conveyor_cost": best and best.conveyor_cost,
-        "front": [{"handling_cost": m.handling_cost, "conveyor_cost": m.conveyor_cost} for m in result.front],
-        "warnings": check(instance, best).warnings if best else [],
+        "change_cost": best and best.change_cost,
+        "front": [m.model_dump(include=costs, exclude_none=True) for m in result.front],
+        "warnings": warnings_for(instance, best) if best else [],
         "nearest_miss": miss and verdict_json(check(instance, miss)),
         "start": start and verdict_json(check(instance, start)),
-        "movements": result.table("movements").to_dict("records") if start and best else None,
+        "movements": _records(result, "movements") if start and best else None,
+        "steps": _records(result, "steps") if result.today and best else None,
         "files": [str(file) for file in files],
     }

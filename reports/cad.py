@@ -21,7 +21,8 @@ COLOURS = {  # of the layers, by AutoCAD's index: legible on black and on white
     **{"hall": 7, "doors": 4, "obstacles": 8, "aisles": 42, "machines": 7, "ports": 3, "zones": 9},
     **{"belts": 150, "units": 30, "arrows": 150, "flows": 150, "labels": 7, "items": 8, "violations": 1},
 }
-MERGED = {"fixed": "machines", "inlets": "ports", "outlets": "ports"}
+CHANGE_COLOURS = {"former": 31, "moves": 30, "kept": 8, "new": 92, "removed": 12}
+MERGED = {"moved": "moves", "added": "new", "fixed": "machines", "inlets": "ports", "outlets": "ports"}
 MERGED |= dict.fromkeys(("turns", "junctions", "crossings", "symbols"), "units")
 CAPITALS = 0.7  # CAD gives a text's size as the height of its capitals
 
@@ -29,6 +30,8 @@ CAPITALS = 0.7  # CAD gives a text's size as the height of its capitals
 def write_dxf(survey: Survey, path: Path) -> None:
     plan, picture = survey.instance.plan or Plan(), scene(survey, survey.faults)
     document = _document(plan)
+    for name, colour in CHANGE_COLOURS.items() if survey.today else ():
+        document.layers.add(_layer(name), color=colour, lineweight=35)
     space = document.modelspace()
     pen = _Pen(space, 1 / plan.metres_per_unit, (plan.x, plan.y), picture.pt)
     for shape in picture.shapes:

@@ -22,8 +22,14 @@ class _Axis:
         return round(self.start + (value - self.low) / (self.high - self.low) * (self.end - self.start), 1)
 
 
-def front_chart(names: Sequence[str], costs: Sequence[Costs], best: int, start: Costs | None) -> str:
-    """A point for each layout, and after them one for the start."""
+def front_chart(
+    names: Sequence[str],
+    costs: Sequence[Costs],
+    best: int,
+    start: Costs | None,
+    second: str = "conveyor cost",
+) -> str:
+    """A point for each layout, and after them one for the start. `second` names the upward axis."""
     points = [*costs, *filter(None, [start])]
     x, y = _Axis([p[0] for p in points], LEFT, RIGHT), _Axis([p[1] for p in points], BOTTOM, TOP)
     parts = ['<svg id="front" viewBox="0 0 340 272" role="group" aria-label="Pareto front">']
@@ -37,13 +43,14 @@ def front_chart(names: Sequence[str], costs: Sequence[Costs], best: int, start: 
     parts += [
         f'<path class="axis" d="M{LEFT} {TOP}V{BOTTOM}H{RIGHT}"/><polyline points="{line}"/>',
         f'<text class="name" x="{(LEFT + RIGHT) / 2}" y="{BOTTOM + 35}">Handling cost</text>',
-        f'<text class="name" transform="translate(11 {(TOP + BOTTOM) / 2}) rotate(-90)">Conveyor cost</text>',
+        f'<text class="name" transform="translate(11 {(TOP + BOTTOM) / 2}) rotate(-90)">'
+        f"{second.capitalize()}</text>",
     ]
-    for index in sorted(range(len(points)), key=lambda index: index == best):  # the best on top
+    for index in sorted(range(len(points)), key=lambda k: (k == best, k < len(costs))):  # the best on top
         (a, b), kind = points[index], "start" if index == len(costs) else "best" * (index == best)
         parts.append(
             f'<circle class="{kind}" data-view="{index}" tabindex="0" cx="{x(a)}" cy="{y(b)}" r="5.5">'
-            f"<title>{names[index]}\nhandling cost {number(a)}\nconveyor cost {number(b)}</title></circle>"
+            f"<title>{names[index]}\nhandling cost {number(a)}\n{second} {number(b)}</title></circle>"
         )
     keys = [("best", "recommended"), *[("", "other")] * (len(costs) > 1), *[("start", "start")] * bool(start)]
     key = "".join(f'<span><i class="dot {kind}"></i>{name}</span>' for kind, name in keys)

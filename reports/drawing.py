@@ -12,25 +12,25 @@ from hallplan.reports.vector import to_svg
 FORMATS = (".svg", ".png", ".pdf", ".dxf")
 
 
-def svg(instance: Instance, layout: Layout) -> str:
-    return to_svg(sheet(Survey(instance, layout)), f"Floor plan of {instance.name}")
+def svg(instance: Instance, layout: Layout, today: Layout | None = None) -> str:
+    return to_svg(sheet(Survey(instance, layout, today)), f"Floor plan of {instance.name}")
 
 
 @uncollected()
-def draw(instance: Instance, layout: Layout, path: PathLike) -> None:
-    """Draw any layout, valid or not, to scale: as .svg, .png, .pdf or .dxf."""
+def draw(instance: Instance, layout: Layout, path: PathLike, *, today: Layout | None = None) -> None:
+    """Draw any layout, valid or not, to scale: as .svg, .png, .pdf or .dxf. `today` adds the change."""
     suffix = format_of(path)
     with atomic(path) as temporary:
         if suffix == ".svg":
-            temporary.write_text(svg(instance, layout) + "\n", "utf-8")
+            temporary.write_text(svg(instance, layout, today) + "\n", "utf-8")
         elif suffix == ".dxf":
             from hallplan.reports.cad import write_dxf
 
-            write_dxf(Survey(instance, layout), temporary)
+            write_dxf(Survey(instance, layout, today), temporary)
         else:
             from hallplan.reports.figure import write_figure
 
-            write_figure(sheet(Survey(instance, layout)), temporary)
+            write_figure(sheet(Survey(instance, layout, today)), temporary)
 
 
 def format_of(path: PathLike) -> str:

@@ -9,7 +9,8 @@ from hallplan.reports.rows import SHARES, Cell, Table
 from hallplan.reports.words import number
 
 HEADINGS = {
-    **{name: f"{name} (m)" for name in ("x", "y", "length", "width", "detour", "moved")},
+    **{name: f"{name} (m)" for name in ("x", "y", "length", "width", "detour", "moved", "new_belt")},
+    **{"payback_years": "payback (years)", "saving_per_year": "saving a year"},
     **{"manhattan": "Manhattan (m)", "detour_share": "detour (%)", "saving_share": "saving (%)"},
 }
 MANY = 250  # rows; a longer table starts folded, and is then not printed
@@ -22,8 +23,9 @@ def section(
     lights: Sequence[str] = (),
     wide: bool = True,
     folds: bool = True,
+    views: Sequence[int] = (),
 ) -> str:
-    """`lights` holds, for each row, the tag of the shapes that a click on it lights up."""
+    """For each row, `lights` holds the tag of the shapes that a click lights up, or `views` its layout."""
     if not table.rows:
         return ""
     columns = [i for i in range(len(table.columns)) if any(row[i] is not None for row in table.rows)]
@@ -34,6 +36,7 @@ def section(
     body = []
     for index, row in enumerate(table.rows):
         light = f' data-light="{lights[index]}" tabindex="0"' if lights else ""
+        light += f' data-view="{views[index]}" tabindex="0"' if views else ""
         body.append(f"<tr{light}>{''.join(compress(map(_cell, table.columns, row), filled))}</tr>")
     many = folds and len(table.rows) > MANY
     return (

@@ -10,10 +10,13 @@ from importlib.resources import files
 from string import Template
 
 from hallplan.model import Instance, Layout
+from hallplan.model.detours import needless_detours
 from hallplan.model.files import PathLike, atomic
 from hallplan.reports.chart import front_chart
+from hallplan.reports.markup import section
 from hallplan.reports.memory import uncollected
 from hallplan.reports.scene import CROWD
+from hallplan.reports.steps import Steps
 from hallplan.reports.survey import Survey
 from hallplan.reports.views import View, view
 from hallplan.reports.words import counted, number, one_line
@@ -21,36 +24,65 @@ from hallplan.reports.words import counted, number, one_line
 
 @uncollected()
 def write_page(
-    path: PathLike, instance: Instance, front: Sequence[Layout], best: Layout, start: Layout | None = None
+    path: PathLike,
+    instance: Instance,
+    front: Sequence[Layout],
+    best: Layout,
+    start: Layout | None = None,
+    steps: Steps | None = None,
 ) -> None:
-    """The layouts of `front` must be valid. `start` may be any layout."""
+    """The layouts of `front` must be valid; `start` may be any. `steps`, of that front, adds the change."""
     layouts = list(front) if best in front else [*front, best]
-    chosen, surveys = layouts.index(best), [Survey(instance, layout) for layout in layouts]
-    before = Survey(instance, start) if start else None
+    chosen = layouts.index(best)
+    surveys = steps.surveys if steps else [Survey(instance, layout) for layout in layouts]
+    before = steps.before if steps else Survey(instance, start) if start else None
     peak = max(survey.peak for survey in (*surveys, *filter(None, [before])))
     names = [f"Layout {i + 1}{' (recommended)' * (i == chosen)}" for i in range(len(layouts))]
-    views = [view(name, survey, peak, (), before) for name, survey in zip(names, surveys, strict=True)]
-    comparison = side = ""
+    views = [
+        view(names[i], s, peak, (), before, steps.steps[i] if steps else None) for i, s in enumerate(surveys)
+    ]
+    comparison = ""
     if before:
         names.append("Starting layout")
-        views.append(view(names[-1], before, peak, before.faults, None))
-        comparison = _comparison(before, views[-1], views[chosen])
-    if instance.conveyor:
-        costs, priced = (
-            [survey.costs for survey in surveys],
-            before.costs if before and before.priced else None,
-        )
-        hint = (
-            "None of these beats another in both costs."
-            if len(costs) > 1
-            else "No trade-off between the costs was found."
-        )
-        side = f"<h2>Pareto front</h2><p>{hint}</p>{front_chart(names, costs, chosen, priced)}"
+        faults = () if steps and not before.complete else before.faults  # a new machine is no fault
+        views.append(view(names[-1], before, peak, faults, None))
+        comparison = _comparison(before, len(faults), views[-1], views[chosen])
+    side = _front(names, surveys, chosen, before)
     if len(views) > 1:
         side += _menu("layouts", "Layout", _options([(str(i), name) for i, name in enumerate(names)]))
     packed = [b64encode(gzip.compress(json.dumps(v).encode(), 3, mtime=0)).decode() for v in views]
     data = json.dumps({"first": chosen, "views": packed})
-    _write(path, instance, "Layout report", views[chosen], side=side, comparison=comparison, data=data)
+    above = _warnings(instance, best) + (_steps(steps) if steps else "")
+    _write(
+        path, instance, "Layout report", views[chosen], side=side, comparison=above + comparison, data=data
+    )
+
+
+def _front(names: list[str], surveys: list[Survey], chosen: int, before: Survey | None) -> str:
+    if priced := all(survey.today and survey.layout.change_cost is not None for survey in surveys):
+        second, costs = "change cost", [(survey.costs[0], survey.change.cost) for survey in surveys]
+    elif surveys[0].instance.conveyor:
+        second, costs = "conveyor cost", [survey.costs for survey in surveys]
+    else:
+        return ""
+    start = (before.costs[0], 0.0 if priced else before.costs[1]) if before and before.priced else None
+    hint = (
+        "None of these beats another in both costs."
+        if len(costs) > 1
+        else "No trade-off between the costs was found."
+    )
+    return f"<h2>Pareto front</h2><p>{hint}</p>{front_chart(names, costs, chosen, start, second)}"
+
+
+def _warnings(instance: Instance, best: Layout) -> str:
+    items = "".join(f"<li>{escape(str(detour))}</li>" for detour in needless_detours(instance, best))
+    heading = "<h2>Needless detours in the recommended layout</h2>"
+    return items and f'<section class="card" id="warnings">{heading}<ul>{items}</ul></section>'
+
+
+def _steps(steps: Steps) -> str:
+    note, views = f"{steps.basis} Click a row to see its layout.", [step.layout - 1 for step in steps.rising]
+    return f'<div id="steps">{section("Steps", steps.table(), note, views=views)}</div>'
 
 
 def write_check_page(path: PathLike, instance: Instance, layout: Layout) -> None:
@@ -66,8 +98,9 @@ def write_check_page(path: PathLike, instance: Instance, layout: Layout) -> None
     _write(path, instance, "Layout check", shown, side=side, comparison="", data='{"first": 0, "views": []}')
 
 
-def _comparison(before: Survey, old: View, new: View) -> str:
-    remarks = [counted(len(before.faults), "violation")] * bool(before.faults)
+def _comparison(before: Survey, faults: int, old: View, new: View) -> str:
+    remarks = [counted(faults, "violation")] * bool(faults)
+    remarks += ["some machines are not in it"] * (not before.complete)
     remarks += ["conveyors incomplete"] * (before.complete and not before.priced)
     remark = f" ({', '.join(remarks)})" if remarks else ""
     return (

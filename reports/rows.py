@@ -76,6 +76,9 @@ def front(instance: Instance, layouts: Sequence[Layout]) -> Table:
     for count, layout in enumerate(layouts, 1):
         stated = None not in (layout.handling_cost, layout.conveyor_cost)
         rows.append((count, *(layout.costs if stated else Survey(instance, layout).costs)))
+    if layouts and all(layout.change_cost is not None for layout in layouts):
+        priced = [(*row, layout.change_cost) for row, layout in zip(rows, layouts, strict=True)]
+        return _table("layout handling_cost conveyor_cost change_cost", priced)
     return _table("layout handling_cost conveyor_cost", rows)
 
 

@@ -8,6 +8,7 @@ from hallplan.model import Leg, Machine, Pose, Violation
 from hallplan.model.checker import throughputs
 from hallplan.model.geometry import Box, Point, heading_of, manhattan
 from hallplan.reports.labels import fitted
+from hallplan.reports.overlay import change_shapes
 from hallplan.reports.shapes import (
     RED,
     SHADES,
@@ -34,13 +35,16 @@ def scene(survey: Survey, marks: Sequence[Violation] = (), peak: float = 0.0) ->
     instance = survey.instance
     zones = [instance.machine[name].zone(pose) for name, pose in survey.poses.items()]
     points = [p for box in (instance.hall.box, *zones) for p in corners(box)]
+    if survey.today:
+        gone = (p for straight in survey.change.removed.straights for p in straight)
+        points += [*gone, *((pose.x, pose.y) for pose in survey.today.machines)]
     xs, ys = zip(*points, *(p for path in survey.paths.values() for p in path), strict=True)
     box = Box(min(xs), min(ys), max(xs), max(ys))
     least = max((box.x1 - box.x0) / PAPER[0], (box.y1 - box.y0) / PAPER[1]) / POINT
     pt = round_step(least, (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)) * POINT
     painter = _Painter(survey, pt, peak or survey.peak)
     items = [*painter.building(), *painter.machines(), *painter.conveyors(), *painter.violations(marks)]
-    return picture(box, pt, items)
+    return picture(box, pt, [*items, *change_shapes(survey, pt)])
 
 
 def picture(box: Box, pt: float, items: Sequence[Shape | Label]) -> Picture:

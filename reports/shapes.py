@@ -6,6 +6,7 @@ from typing import NamedTuple
 from hallplan.model.geometry import Box, Point
 
 INK, MUTED, RED = "#1d2733", "#5b6877", "#d11a2a"
+MOVING, BUILDING = "#c2410c", "#12873f"  # what moves, and what is new
 FONTS = ("Helvetica", "Arial", "Liberation Sans", "DejaVu Sans")
 SHADES = ("#b3d7f0", "#74b2df", "#3d87c6", "#1c5aa0", "#0b2f66")  # of belts, by fifths of the highest load
 
@@ -25,18 +26,25 @@ STYLES = {  # from the bottom layer to the top
     "zones": Style("#dfe6ee", "#9fadbd", 0.4, dashed=True, opacity=0.5),
     "obstacles": Style("#69727d", "#454c55"),
     "hall": Style(None, INK, 2.0),
+    "removed": Style("#f3b8bd", "#b5545c", 0.5, dashed=True, opacity=0.55),
+    "former": Style("#ffedd5", MOVING, 0.8, dashed=True, opacity=0.4),
     "machines": Style("#fbfcfd", "#36465a", 0.9),
     "fixed": Style("#c3cdd9", "#36465a", 1.5),
+    "moved": Style("#fb923c", MOVING, 1.6, opacity=0.25),
+    "added": Style("#4ade80", BUILDING, 1.6, opacity=0.25),
     "flows": Style(None, "#5b9bd0", 0.8, dashed=True),
     "belts": Style(SHADES[2], "#1c4674", 0.3),
     "turns": Style("#ffd36b", "#6b4a00", 0.4),
     "junctions": Style("#f28a3c", "#5e2a00", 0.4),
     "crossings": Style("#c9a2ec", "#41196b", 0.4),
     "symbols": Style(None, INK, 0.45),
+    "kept": Style(None, "#1c4674", 0.3),
+    "new": Style(None, BUILDING, 1.7),
     "arrows": Style("#ffffff", SHADES[-1], 0.4),
     "inlets": Style("#1b9a62", None),
     "outlets": Style("#b8336a", None),
     "doors": Style("#14a3a3", "#0a5c5c"),
+    "moves": Style(MOVING, MOVING, 1.3),
     "violations": Style(RED, RED, 1.3, opacity=0.25),
     "scale": Style(None, MUTED, 0.6),
 }

@@ -32,6 +32,13 @@ NAMES = {
     "junctions": "junction",
     "crossings": "crossing",
     "flows": "flow without a belt",
+    "moved": "moved machine",
+    "moves": "its move",
+    "former": "today's place",
+    "added": "new machine",
+    "kept": "kept belt",
+    "new": "new belt",
+    "removed": "belt taken away",
     "violations": "violation",
 }
 NARROWEST = 720  # points, for the title and the legend
@@ -106,6 +113,11 @@ def _sample(layer: str, x: float, y: float, pt: float) -> list[Shape]:
         return unit_shapes(NAMES[layer], (x, y), 10 * pt)
     if layer in ("inlets", "outlets", "doors"):
         return [Shape(layer, arrow((x, y), (1, 0), 8 * pt))]
+    if layer in ("kept", "new"):
+        return [Shape(layer, corners(around((x, y), 7 * pt, 3 * pt)), fill=SHADES[1])]
+    if layer == "moves":
+        line = Shape(layer, ((x - 7 * pt, y), (x + 2 * pt, y)), closed=False)
+        return [line, Shape(layer, arrow((x + 4 * pt, y), (1, 0), 6 * pt), width=0.3)]
     if layer == "flows":
         return [Shape(layer, ((x - 7 * pt, y), (x + 7 * pt, y)), closed=False, width=1.5)]
     return [Shape(layer, corners(around((x, y), 7 * pt, 5 * pt)))]
@@ -129,6 +141,8 @@ def _facts(survey: Survey) -> Iterator[str]:
         yield f"handling cost {number(survey.costs[0])}"
         if instance.conveyor:
             yield f"conveyor cost {number(survey.costs[1])}"
+    if survey.today:
+        yield f"{len(survey.change.moves)} moved, change cost {number(survey.change.cost)}"
 
 
 def _state(survey: Survey) -> tuple[str, str]:

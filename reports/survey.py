@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from hallplan.model import Instance, Layout, Leg, Violation, check
+from hallplan.model.change import Change, change_between
 from hallplan.model.checker import handling, leg_distances
 from hallplan.model.geometry import Point
 from hallplan.model.layout import terminals
@@ -25,8 +26,9 @@ class Part(NamedTuple):
 
 
 class Survey:
-    def __init__(self, instance: Instance, layout: Layout) -> None:
-        self.instance, self.layout = instance, layout
+    def __init__(self, instance: Instance, layout: Layout, today: Layout | None = None) -> None:
+        """With `today`, pictures and tables also show the change from there."""
+        self.instance, self.layout, self.today = instance, layout, today
         poses = layout.poses
         self.poses = {name: poses[name] for name in instance.machine if name in poses}
         self.complete = len(self.poses) == len(instance.machines)
@@ -34,6 +36,10 @@ class Survey:
         belt = instance.conveyor
         self.paths = tidy_paths(instance.legs, layout) if belt else {}
         self.network = build_network(belt, self.paths) if belt else Network({}, (), (), {})
+
+    @cached_property
+    def change(self) -> Change:
+        return change_between(self.instance, self.today or self.layout, self.layout)
 
     @cached_property
     def violations(self) -> tuple[Violation, ...]:

@@ -8,9 +8,22 @@ from hallplan.model import Instance, Layout
 from hallplan.model.files import PathLike, atomic
 from hallplan.model.spelling import is_fragile
 from hallplan.reports import rows
+from hallplan.reports import steps as changes
 from hallplan.reports.survey import Survey
 
-__all__ = ["bill_of_materials", "front", "legs", "movements", "positions", "utilisation", "write_csv"]
+__all__ = [
+    "bill_of_materials",
+    "front",
+    "legs",
+    "movements",
+    "moves",
+    "parts_to_buy",
+    "parts_to_remove",
+    "positions",
+    "steps",
+    "utilisation",
+    "write_csv",
+]
 
 
 def positions(instance: Instance, layout: Layout) -> DataFrame:
@@ -34,13 +47,35 @@ def bill_of_materials(instance: Instance, layout: Layout) -> DataFrame:
 
 
 def front(instance: Instance, layouts: Sequence[Layout]) -> DataFrame:
-    """Both costs of each layout, numbered from 1."""
+    """Both costs of each layout, numbered from 1; and the change cost, if all state one."""
     return _frame(rows.front(instance, layouts))
 
 
 def movements(instance: Instance, before: Layout, after: Layout) -> DataFrame:
     """Where each machine stood and stands, and the Manhattan distance between the two."""
     return _frame(rows.movements(Survey(instance, before), Survey(instance, after)))
+
+
+def moves(instance: Instance, before: Layout, after: Layout) -> DataFrame:
+    """Only the machines to move, turn, install or remove, with the price of each move."""
+    return _frame(changes.moves(Survey(instance, after, before)))
+
+
+def parts_to_buy(instance: Instance, before: Layout, after: Layout) -> DataFrame:
+    """The belt and the units that are not kept. With the moves, their `cost` adds up to the change cost."""
+    return _frame(changes.parts_to_buy(Survey(instance, after, before)))
+
+
+def parts_to_remove(instance: Instance, before: Layout, after: Layout) -> DataFrame:
+    """The belt and the units of `before` that are not kept."""
+    return _frame(changes.parts_to_remove(Survey(instance, after, before)))
+
+
+def steps(
+    instance: Instance, before: Layout, layouts: Sequence[Layout], handling_price: float | None = None
+) -> DataFrame:
+    """What each layout changes, costs and saves, by rising change cost."""
+    return _frame(changes.Steps(instance, before, layouts, handling_price).table())
 
 
 def write_csv(frame: DataFrame, path: PathLike) -> None:

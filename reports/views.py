@@ -8,19 +8,27 @@ from hallplan.reports import rows
 from hallplan.reports.markup import section, tile
 from hallplan.reports.scene import scene
 from hallplan.reports.sheet import legend, ruled
+from hallplan.reports.steps import Step, moves, parts_to_buy, parts_to_remove
 from hallplan.reports.survey import Survey
 from hallplan.reports.vector import to_svg
-from hallplan.reports.words import counted, number
+from hallplan.reports.words import counted, number, years
 
 View = dict[str, str]  # HTML, by the id of the element that holds it
 
 
-def view(name: str, survey: Survey, peak: float, marks: Sequence[Violation], before: Survey | None) -> View:
+def view(
+    name: str,
+    survey: Survey,
+    peak: float,
+    marks: Sequence[Violation],
+    before: Survey | None,
+    step: Step | None = None,
+) -> View:
     plan = ruled(scene(survey, marks, peak), survey)
     savings = rows.savings(before, survey) if before else rows.Table([], [])
     return {
         "shown": name,
-        "tiles": "".join(_tiles(survey, savings)),
+        "tiles": "".join(_tiles(survey, savings, step)),
         "plan": to_svg(plan, f"Floor plan: {name}"),
         "legend": to_svg(legend(plan, peak, Box(0, 0, 900 * plan.pt, 0)), "Legend"),
         "violations": _violations(marks),
@@ -28,7 +36,7 @@ def view(name: str, survey: Survey, peak: float, marks: Sequence[Violation], bef
     }
 
 
-def _tiles(survey: Survey, savings: rows.Table) -> Iterator[str]:
+def _tiles(survey: Survey, savings: rows.Table, step: Step | None) -> Iterator[str]:
     instance, network = survey.instance, survey.network
     shares = {row[0]: row[-1] for row in savings.rows}
     for name, cost in zip(rows.cost_names(instance), survey.costs, strict=False):
@@ -44,6 +52,8 @@ def _tiles(survey: Survey, savings: rows.Table) -> Iterator[str]:
         else:
             word, mood = ("less", "good") if share > 0 else ("more", "bad")
             yield tile(name, number(cost), f"{abs(share):.1%} {word} than at the start", mood)
+    if step:
+        yield from _step_tiles(step)
     if instance.conveyor:
         metres = sum(piece.straight for piece in network.pieces)
         yield tile("belt", f"{metres:,.1f} m", f"in {counted(len(network.pieces), 'straight')}")
@@ -56,6 +66,15 @@ def _tiles(survey: Survey, savings: rows.Table) -> Iterator[str]:
     yield tile("machines", f"{len(instance.machines):,}", *remark)
 
 
+def _step_tiles(step: Step) -> Iterator[str]:
+    belt = "" if step.new_belt is None else f", {step.new_belt:,.1f} m of new belt"
+    yield tile("change cost", number(step.change_cost), counted(step.machines_moved, "move") + belt)
+    if step.payback_years is not None:
+        yield tile("payback", years(step.payback_years), f"saves {step.saving_per_year:,.0f} a year", "good")
+    elif step.saving_per_year is not None:
+        yield tile("payback", "–", "no handling cost is saved")
+
+
 def _violations(marks: Sequence[Violation]) -> str:
     table = rows.Table(["no.", "rule", "fault"], [(n, v.rule, v.message) for n, v in enumerate(marks, 1)])
     lights = [f"v{count}" for count in range(1, len(marks) + 1)]
@@ -65,6 +84,10 @@ def _violations(marks: Sequence[Violation]) -> str:
 def _tables(survey: Survey, before: Survey | None, savings: rows.Table) -> Iterator[str]:
     instance = survey.instance
     yield section("Saving", savings, "Against the starting layout. A negative saving is a rise.")
+    if survey.today:
+        yield section("Moves", moves(survey), "All other machines stay as they are.")
+        yield section("Parts to buy", parts_to_buy(survey), "With the moves, they make the change cost.")
+        yield section("Parts to remove", parts_to_remove(survey), "Taking them away is free.")
     if survey.complete:
         yield section(
             "Costs",
@@ -79,7 +102,7 @@ def _tables(survey: Survey, before: Survey | None, savings: rows.Table) -> Itera
     )
     yield section("Machine utilisation", rows.utilisation(instance), unknown, wide=False)
     yield section("Positions", rows.positions(survey), wide=False)
-    if before:
+    if before and not survey.today:
         yield section("Movements", rows.movements(before, survey))
     note = "Each straight and each unit, with its ends or its centre. Together they make the conveyor cost."
     yield section("Bill of materials", rows.bill_of_materials(survey), note)

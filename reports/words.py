@@ -14,6 +14,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def years(time: float) -> str:
+    return f"{time:,.1f} years" if time >= 1 else f"{time * 12:.1f} months"
+
+
 def one_line(text: str) -> str:
     return " ".join("".join(" " if unicodedata.category(c) == "Cc" else c for c in text).split())
 

@@ -12,15 +12,22 @@ from hallplan.model.files import PathLike, atomic
 from hallplan.model.spelling import is_fragile
 from hallplan.reports import rows
 from hallplan.reports.memory import uncollected
+from hallplan.reports.steps import Steps, moves, parts_to_buy, parts_to_remove
 from hallplan.reports.survey import Survey
 from hallplan.reports.words import text_width
 
 
 @uncollected()
 def write_workbook(
-    path: PathLike, instance: Instance, front: Sequence[Layout], best: Layout, start: Layout | None = None
+    path: PathLike,
+    instance: Instance,
+    front: Sequence[Layout],
+    best: Layout,
+    start: Layout | None = None,
+    steps: Steps | None = None,
 ) -> None:
-    survey, members = Survey(instance, best), rows.front(instance, front)
+    """`steps`, of the same front, adds the sheets on the change."""
+    survey, members = Survey(instance, best, steps.today if steps else None), rows.front(instance, front)
     marked = [
         (*row, "yes" if layout == best else None) for row, layout in zip(members.rows, front, strict=True)
     ]
@@ -33,8 +40,12 @@ def write_workbook(
         "front": rows.Table([*members.columns, "recommended"], marked),
     }
     if start:
-        before = Survey(instance, start)
+        before = steps.before if steps else Survey(instance, start)
         sheets |= {"savings": rows.savings(before, survey), "movements": rows.movements(before, survey)}
+    if steps:
+        sheets |= {"steps": steps.table(), "moves": moves(survey)}
+        if instance.conveyor:
+            sheets |= {"parts to buy": parts_to_buy(survey), "parts to remove": parts_to_remove(survey)}
     book = Workbook()
     book.remove(book.worksheets[0])
     book.properties.title, book.properties.creator = instance.name, "hallplan"
