@@ -1,7 +1,7 @@
 """`solve`, `route` and `refine`."""
 
 from hallplan import methods
-from hallplan.arguments import checked_settings, require_choice, with_budget
+from hallplan.arguments import checked_settings, with_budget
 from hallplan.caps import with_change
 from hallplan.choices import METHODS
 from hallplan.driver import Callback, drive
@@ -10,6 +10,7 @@ from hallplan.heuristics.run import Run
 from hallplan.model import InputError, Instance, Layout
 from hallplan.model.bounds import handling_bound
 from hallplan.model.checker import machine_violations
+from hallplan.model.ranges import require_choice
 from hallplan.result import Result
 
 

@@ -3,18 +3,18 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from numbers import Integral, Real
 from typing import Any
 
 from hallplan.heuristics.run import Settings
 from hallplan.model import InputError, Instance, Layout, Problem, limits
-from hallplan.model.errors import shown, suggestion
+from hallplan.model.errors import suggestion
+from hallplan.model.ranges import Range
 
-_RANGES = {  # the kind of number, its greatest value, and the words for both
-    "max_move": (Real, limits.METRES, f"a number of metres from 0 to {limits.METRES:,}"),
-    "max_moved": (Integral, limits.AMOUNT, "a whole number of machines, 0 or more"),
-    "move_cost": (Real, limits.AMOUNT, "an amount of money, 0 or more"),
-    "handling_price": (Real, limits.AMOUNT, "an amount of money above 0"),
+_RANGES = {
+    "max_move": Range(0, limits.METRES, unit="metres"),
+    "max_moved": Range(0, limits.AMOUNT, whole=True, unit="machines"),
+    "move_cost": Range(0, limits.AMOUNT),
+    "handling_price": Range(0, limits.AMOUNT, above=True),
 }
 
 
@@ -23,21 +23,13 @@ def with_change(
 ) -> tuple[Instance, Settings]:
     """The instance with the one `move_cost`, and the settings with the rest. Raises InputError."""
     given = {name: value for name, value in figures.items() if value is not None}
-    if problems := [*_bad_figures(given), *_strangers(instance, today)]:
+    numbers = [p for n, v in given.items() for p in _RANGES[n].problems(f"{n} (--{n.replace('_', '-')})", v)]
+    if problems := [*numbers, *_strangers(instance, today)]:
         raise InputError(problems)
-    plain: dict[str, Any] = {n: int(v) if _RANGES[n][0] is Integral else float(v) for n, v in given.items()}
+    plain: dict[str, Any] = {n: int(v) if _RANGES[n].whole else float(v) for n, v in given.items()}
     if (cost := plain.pop("move_cost", None)) is not None:
         instance = instance.replace(machines=[m.replace(move_cost=cost) for m in instance.machines])
     return instance, replace(settings, start=today, price_changes=bool(price_changes), **plain)
-
-
-def _bad_figures(given: dict[str, Any]) -> Iterator[Problem]:
-    for name, value in given.items():
-        kind, most, words = _RANGES[name]
-        number: Any = value if isinstance(value, kind) and not isinstance(value, bool) else -1
-        if not 0 <= number <= most or (name == "handling_price" and not number):
-            flag = f"--{name.replace('_', '-')}"
-            yield Problem(f"{name} ({flag}) must be {words}, not {shown(value)}; correct it or leave it out")
 
 
 def _strangers(instance: Instance, today: object) -> Iterator[Problem]:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
-from hallplan.arguments import require_choice
 from hallplan.model import InputError, Instance, Layout
+from hallplan.model.ranges import require_choice
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -9,6 +9,7 @@ from hallplan.instances.generator_flows import Link, Tap, Wiring
 from hallplan.instances.generator_rows import Station, Style, lay_out
 from hallplan.model import Belt, Conveyor, End, InputError, Instance, Layout, Position, check, limits
 from hallplan.model.geometry import Box, Point, turn
+from hallplan.model.ranges import Range, require_ranges
 
 MOST_FILL = 0.5
 COLUMN = 0.6
@@ -36,13 +37,15 @@ def generate(
     sides; `multi_port` adds further ones. `capacity` limits the belts to the hidden layout's highest load.
     `obstacles` is a number of columns. `job_shop` is the paper's setting: no doors, and 2.5 m clearances.
     """
-    _require("machines", machines, 1, limits.MACHINES, int)
-    _require("seed", seed, -(2**64), 2**64, int)
-    _require("obstacles", obstacles, 0, limits.AREAS, int)
-    _require("fill", fill, 0.01, MOST_FILL)
-    _require("belt_width", belt_width, 0.05, 10)
-    _require("min_straight", min_straight, 0, 10)
-    _require("gap", gap, 0, 10)
+    require_ranges(
+        machines=(machines, Range(1, limits.MACHINES, whole=True)),
+        seed=(seed, Range(-(2**64), 2**64, whole=True)),
+        obstacles=(obstacles, Range(0, limits.AREAS, whole=True)),
+        fill=(fill, Range(0.01, MOST_FILL)),
+        belt_width=(belt_width, Range(0.05, 10)),
+        min_straight=(min_straight, Range(0, 10)),
+        gap=(gap, Range(0, 10)),
+    )
     if job_shop and multi_port:
         raise InputError("a job shop has one inlet and one outlet a machine; leave out multi_port")
     prices = {"cost_per_metre": 400, "turn_cost": 1500, "junction_cost": 2500, "crossing_cost": 4000}
@@ -50,13 +53,7 @@ def generate(
         width=belt_width, min_straight=min_straight, gap=gap, allow_crossings=bool(crossings), **prices
     )
     style = Style(belt if conveyor else None, odd_ports, multi_port, 2.5 if job_shop else None)
-    return _with_witness(machines, seed, fill, style, obstacles, capacity)[0]
-
-
-def _require(name: str, value: Any, low: float, high: float, kind: Any = int | float) -> None:
-    if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:
-        number = "a whole number" if kind is int else "a number"
-        raise InputError(f"{name} must be {number} from {low:g} to {high:g}, not {value!r}")
+    return _with_witness(int(machines), int(seed), float(fill), style, int(obstacles), capacity)[0]
 
 
 def _with_witness(

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from hallplan.model.errors import InputError
 from hallplan.model.files import PathLike
 from hallplan.model.instance import METRES_PER
+from hallplan.model.ranges import require_choice
 
 Notify = Callable[[str], object]
 
@@ -32,8 +32,8 @@ def in_metres(value: float, unit: str) -> float:
 
 
 def _check_unit(unit: str | None) -> None:
-    if unit is not None and unit not in METRES_PER:
-        raise InputError(f"unknown unit {unit!r}; use one of {', '.join(METRES_PER)}")
+    if unit is not None:
+        require_choice("the unit", unit, METRES_PER)
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,8 @@ class Reading:
 
     def __post_init__(self) -> None:
         _check_unit(self.unit)
-        if self.decimal not in (None, "point", "comma"):
-            raise InputError(f"unknown decimal mark {self.decimal!r}; use 'point' or 'comma'")
+        if self.decimal is not None:
+            require_choice("the decimal mark", self.decimal, ("point", "comma"))
 
     def tell(self, place: object, guess: str) -> None:
         if self.notify:

@@ -28,7 +28,7 @@ def check(instance: Instance, layout: Layout) -> Verdict:
     else:
         costs = handling(leg_distances(instance, layout)), 0.0
     violations = violations or list(stated_cost(layout, costs))
-    return Verdict(tuple(violations), *costs, tuple(_overloads(instance)), network)
+    return Verdict(tuple(violations), *costs, tuple(overloads(instance)), network)
 
 
 def machine_violations(instance: Instance, layout: Layout) -> list[Violation]:
@@ -75,7 +75,13 @@ def throughputs(instance: Instance) -> dict[str, float]:
     return {name: max(arriving[name], leaving[name]) for name in instance.machine}
 
 
-def _overloads(instance: Instance) -> Iterator[str]:
+def over_capacity(utilisation: float) -> bool:
+    """Whether a machine's throughput, as a share of its capacity, is over it by more than rounding."""
+    return utilisation > 1 + 1e-9
+
+
+def overloads(instance: Instance) -> Iterator[str]:
+    """A warning for each machine that is over its capacity."""
     for name, amount in throughputs(instance).items():
-        if (limit := instance.machine[name].capacity) and amount > limit * (1 + 1e-9):
+        if (limit := instance.machine[name].capacity) and over_capacity(amount / limit):
             yield f"{name} is used to {amount / limit:.0%} of its capacity ({amount:g} of {limit:g})"

@@ -5,6 +5,7 @@ from functools import lru_cache
 from html import escape
 from itertools import compress
 
+from hallplan.model.checker import over_capacity
 from hallplan.reports.rows import SHARES, Cell, Table
 from hallplan.reports.words import number
 
@@ -58,7 +59,7 @@ def _cell(column: str, value: Cell) -> str:
         bar = f'<i class="bar"><i style="width:{min(value, 1):.0%}"></i></i>'
         return (
             f'<td class="over">{bar}over: {value:.0%}</td>'
-            if value > 1 + 1e-9
+            if over_capacity(value)
             else f"<td>{bar}{value:.0%}</td>"
         )
     if column in SHARES:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from hallplan.model import Violation
+from hallplan.model.checker import overloads
 from hallplan.model.geometry import Box
 from hallplan.reports import rows
 from hallplan.reports.markup import section, tile
@@ -60,7 +61,7 @@ def _tiles(survey: Survey, savings: rows.Table, step: Step | None) -> Iterator[s
         kinds = [unit.kind for unit in network.units]
         each = (counted(kinds.count(kind), kind) for kind in sorted(set(kinds), reverse=True))
         yield tile("units", f"{len(kinds):,}", ", ".join(each))
-    overloaded = sum(isinstance(r[-1], float) and r[-1] > 1 + 1e-9 for r in rows.utilisation(instance).rows)
+    overloaded = len(list(overloads(instance)))
     covered = sum(m.length * m.width for m in instance.machines) / instance.hall.box.area
     remark = (f"{overloaded} over capacity", "bad") if overloaded else (f"on {covered:.0%} of the floor", "")
     yield tile("machines", f"{len(instance.machines):,}", *remark)

@@ -1,14 +1,12 @@
 """Checking what `bench` and `study` are given, before any time is spent."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable
-from numbers import Integral, Real
 from os import PathLike
 
-from hallplan.arguments import require_choice
 from hallplan.instances import read
 from hallplan.model import InputError, Instance
+from hallplan.model.ranges import require_choice
 
 Source = Instance | str | PathLike[str]
 
@@ -37,15 +35,3 @@ def choices(what: str, given: str | Iterable[str], known: tuple[str, ...]) -> li
     for name in names or [""]:
         require_choice(what, name, known)
     return list(dict.fromkeys(names))
-
-
-def check_counts(**counts: int | None) -> None:
-    for name, count in counts.items():
-        if count is not None and not (isinstance(count, Integral) and count >= 1):
-            raise InputError(f"{name} must be a whole number of at least 1, not {count!r}")
-
-
-def check_amounts(**amounts: float | None) -> None:
-    for name, amount in amounts.items():
-        if amount is not None and not (isinstance(amount, Real) and 0 < amount < math.inf):
-            raise InputError(f"{name} must be a number above 0, not {amount!r}")

@@ -9,15 +9,15 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from hallplan.arguments import require_choice
 from hallplan.folder import Folder
 from hallplan.heuristics import paper
 from hallplan.heuristics.paper import Options
 from hallplan.model import Layout
 from hallplan.model.files import PathLike
+from hallplan.model.ranges import COUNT, require_choice, require_ranges
 from hallplan.reports.tables import write_csv
 from hallplan.studies import plots, store, workers
-from hallplan.studies.arguments import Source, check_counts
+from hallplan.studies.arguments import Source
 from hallplan.studies.jobs import Job, Outcome
 from hallplan.studies.planning import plan
 from hallplan.studies.statistics import hypervolume, rank_tests, reference_point, summarise
@@ -89,7 +89,7 @@ def bench(
     A number of `seeds` stands for 1 to that number. Without a budget, a run gets 10 s. With `out`, each run
     is saved as it ends, and those that an earlier call saved there are not run again.
     """
-    check_counts(processes=processes)
+    require_ranges(processes=(1 if processes is None else processes, COUNT))
     budget = time_limit, iterations, evaluations
     jobs = plan(instances, methods, repairs, seeds, budget, polish, router, options)
     return carry_out(jobs, out, processes, scheduler, progress)

@@ -3,22 +3,21 @@
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from numbers import Integral
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from hallplan.arguments import require_choice
 from hallplan.folder import Folder
 from hallplan.instances import write, write_layout
 from hallplan.methods import for_solve
-from hallplan.model import InputError, Instance, Layout
+from hallplan.model import Instance, Layout
 from hallplan.model.files import PathLike
+from hallplan.model.ranges import COUNT, SECONDS, SEED, Range, require_choice, require_ranges
 from hallplan.reports.tables import write_csv
 from hallplan.studies import plots
-from hallplan.studies.arguments import Source, check_amounts, check_counts, instances_of
+from hallplan.studies.arguments import Source, instances_of
 from hallplan.studies.resizing import fill, filled_to
 from hallplan.studies.smallest import COLUMNS, attempts, finding
 from hallplan.studies.text import escaped, write_markdown
@@ -87,12 +86,14 @@ def study(
     `repair_time` is for each MILP and each routing; `time_limit` for each size in the hunt for the smallest.
     """
     require_choice("vary", vary, ("hall", "clearance"))
-    check_counts(steps=steps, candidates=candidates)
-    check_amounts(max_fill=max_fill, repair_time=repair_time, time_limit=time_limit)
-    if not (isinstance(seed, Integral) and seed >= 0):
-        raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
-    if max_fill > 1.5:
-        raise InputError(f"max_fill is a share of the floor, such as 0.8, and at most 1.5; not {max_fill:g}")
+    require_ranges(
+        steps=(steps, COUNT),
+        max_fill=(max_fill, Range(0, 1.5, above=True)),
+        candidates=(candidates, COUNT),
+        repair_time=(repair_time, SECONDS),
+        time_limit=(time_limit, SECONDS),
+        seed=(seed, SEED),
+    )
     halls, report = instances_of(instances), progress or (lambda line: None)
     if out is not None:
         Folder(out)  # raises now if it cannot be written

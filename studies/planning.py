@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from itertools import product
-from numbers import Integral
 
 from hallplan.arguments import checked_settings
 from hallplan.choices import METHODS
@@ -10,7 +9,8 @@ from hallplan.heuristics import paper
 from hallplan.heuristics.paper import Options
 from hallplan.model import InputError, Problem
 from hallplan.model.hopeless import hopeless
-from hallplan.studies.arguments import Source, check_counts, choices, instances_of
+from hallplan.model.ranges import COUNT, SEED, require_ranges
+from hallplan.studies.arguments import Source, choices, instances_of
 from hallplan.studies.jobs import Job
 
 DEFAULT_SECONDS = 10.0
@@ -47,10 +47,10 @@ def plan(
 
 def _seeds(seeds: int | Iterable[int]) -> list[int]:
     if not isinstance(seeds, Iterable):
-        check_counts(seeds=seeds)
+        require_ranges(seeds=(seeds, COUNT))
         return list(range(1, seeds + 1))
     listed = list(seeds)
-    if not listed or not all(isinstance(seed, Integral) and int(seed) >= 0 for seed in listed):
+    if not listed or not all(map(SEED.holds, listed)):
         raise InputError(f"seeds must be a count or a list of whole numbers from 0 up, not {listed!r}")
     return list(dict.fromkeys(map(int, listed)))
 
