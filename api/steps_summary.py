@@ -11,7 +11,7 @@ _NAMES_WIDTH = 24  # font sizes; the tables have all the names
 
 def change_lines(steps: Steps, best: Layout) -> Iterator[str]:
     step = steps.of(best)
-    change = steps.surveys[step.layout - 1].change
+    change = steps.evaluated[step.layout - 1].change
     work = [f"move {counted(len(change.moves), 'machine')}"]
     if change.added:
         work.append(f"install {len(change.added)}")

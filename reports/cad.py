@@ -11,9 +11,9 @@ from ezdxf.layouts import BaseLayout
 
 from hallplan.model import Plan, Pose
 from hallplan.model.geometry import FACINGS, Box, Point
+from hallplan.reports.evaluation import Evaluation
 from hallplan.reports.scene import machine_shapes, scene
 from hallplan.reports.shapes import Label, Shape
-from hallplan.reports.survey import Survey
 from hallplan.reports.words import is_wide, one_line, text_width
 
 INSUNITS = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6, "yd": 10, "dm": 14}
@@ -27,21 +27,21 @@ MERGED |= dict.fromkeys(("turns", "junctions", "crossings", "symbols"), "units")
 CAPITALS = 0.7  # CAD gives a text's size as the height of its capitals
 
 
-def write_dxf(survey: Survey, path: Path) -> None:
-    plan, picture = survey.instance.plan or Plan(), scene(survey, survey.faults)
+def write_dxf(evaluation: Evaluation, path: Path) -> None:
+    plan, picture = evaluation.instance.plan or Plan(), scene(evaluation, evaluation.faults)
     document = _document(plan)
-    for name, colour in CHANGE_COLOURS.items() if survey.today else ():
+    for name, colour in CHANGE_COLOURS.items() if evaluation.today else ():
         document.layers.add(_layer(name), color=colour, lineweight=35)
     space = document.modelspace()
     pen = _Pen(space, 1 / plan.metres_per_unit, (plan.x, plan.y), picture.pt)
     for shape in picture.shapes:
         if MERGED.get(shape.layer, shape.layer) not in ("floor", "machines", "ports"):
             pen.shape(shape)
-    for label in (*picture.labels, *_items(survey, picture.pt)):
+    for label in (*picture.labels, *_items(evaluation, picture.pt)):
         pen.label(label)
-    for name, pose in survey.poses.items():
+    for name, pose in evaluation.poses.items():
         block = document.blocks.new(_block_name(name, document))
-        for shape in machine_shapes(survey.instance.machine[name], Pose(x=0, y=0), picture.pt):
+        for shape in machine_shapes(evaluation.instance.machine[name], Pose(x=0, y=0), picture.pt):
             _Pen(block, pen.scale, (0, 0), picture.pt).shape(shape)
         hidden = {"layer": _layer("labels"), "flags": 1, "height": 6 * picture.pt * pen.scale}
         block.add_attdef("ID", (0, 0), dxfattribs=hidden)
@@ -91,11 +91,11 @@ def _document(plan: Plan) -> Drawing:
     return document
 
 
-def _items(survey: Survey, pt: float) -> list[Label]:
+def _items(evaluation: Evaluation, pt: float) -> list[Label]:
     """The numbers of the bill of materials: beside the middle of a straight, and on a unit."""
-    width = survey.instance.conveyor.width if survey.instance.conveyor else 0.0
+    width = evaluation.instance.conveyor.width if evaluation.instance.conveyor else 0.0
     labels = []
-    for part in survey.parts:
+    for part in evaluation.parts:
         (x, y), upright = Box.spanning(part.start, part.end).centre, part.start[1] == part.end[1]
         aside = 0.0 if part.length is None else width * 0.75
         size = width / pt * min(0.4, 0.9 / text_width(part.item))

@@ -4,16 +4,16 @@ from pathlib import Path
 
 from hallplan.model import InputError, Instance, Layout
 from hallplan.model.files import PathLike, atomic
+from hallplan.reports.evaluation import Evaluation
 from hallplan.reports.memory import uncollected
 from hallplan.reports.sheet import sheet
-from hallplan.reports.survey import Survey
 from hallplan.reports.vector import to_svg
 
 FORMATS = (".svg", ".png", ".pdf", ".dxf")
 
 
 def svg(instance: Instance, layout: Layout, today: Layout | None = None) -> str:
-    return to_svg(sheet(Survey(instance, layout, today)), f"Floor plan of {instance.name}")
+    return to_svg(sheet(Evaluation(instance, layout, today)), f"Floor plan of {instance.name}")
 
 
 @uncollected()
@@ -26,11 +26,11 @@ def draw(instance: Instance, layout: Layout, path: PathLike, *, today: Layout | 
         elif suffix == ".dxf":
             from hallplan.reports.cad import write_dxf
 
-            write_dxf(Survey(instance, layout, today), temporary)
+            write_dxf(Evaluation(instance, layout, today), temporary)
         else:
             from hallplan.reports.figure import write_figure
 
-            write_figure(sheet(Survey(instance, layout, today)), temporary)
+            write_figure(sheet(Evaluation(instance, layout, today)), temporary)
 
 
 def format_of(path: PathLike) -> str:

@@ -5,33 +5,33 @@ from collections.abc import Iterator
 
 from hallplan.model.change import STILL, Equipment
 from hallplan.model.geometry import Box, Point
+from hallplan.reports.evaluation import Evaluation, towards
 from hallplan.reports.shapes import MOVING, Shape, around, arrow, corners
-from hallplan.reports.survey import Survey, towards
 from hallplan.reports.words import number
 
 _HEAD = 9  # points
 
 
-def change_shapes(survey: Survey, pt: float) -> Iterator[Shape]:
+def change_shapes(evaluation: Evaluation, pt: float) -> Iterator[Shape]:
     """Nothing without today's layout. Belts are not marked if today has none, since then all are new."""
-    if not survey.today:
+    if not evaluation.today:
         return
-    change, old, machines = survey.change, survey.today.poses, survey.instance.machine
+    change, old, machines = evaluation.change, evaluation.today.poses, evaluation.instance.machine
     for name in change.added:
         if name in machines:
-            yield Shape("added", corners(machines[name].body(survey.poses[name])))
+            yield Shape("added", corners(machines[name].body(evaluation.poses[name])))
     for name in change.retired:  # its size is not known
         (x, y), r, tip = (old[name].x, old[name].y), 5 * pt, f"{name}\nno longer needed"
         yield Shape("former", ((x - r, y), (x, y - r), (x + r, y), (x, y + r)), tip=tip)
     for name, metres in change.moves.items():
-        was, now = old[name], survey.poses[name]
+        was, now = old[name], evaluation.poses[name]
         turned = f", and turns from {was.facing} to {now.facing}" * (was.facing != now.facing)
         tip, body = f"{name}\nmoves {number(metres)} m{turned}", machines[name].body(now)
         yield Shape("former", corners(machines[name].body(was)), tip=tip)
         yield Shape("moved", corners(body))
         if metres > STILL:
             yield from _arrow((was.x, was.y), body, pt, tip)
-    if (belt := survey.instance.conveyor) and survey.today.conveyors:
+    if (belt := evaluation.instance.conveyor) and evaluation.today.conveyors:
         for layer, equipment in (("kept", change.kept), ("new", change.new), ("removed", change.removed)):
             yield from (Shape(layer, corners(box)) for box in _outlines(equipment, belt.width / 2))
 

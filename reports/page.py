@@ -13,11 +13,11 @@ from hallplan.model import Instance, Layout
 from hallplan.model.detours import needless_detours
 from hallplan.model.files import PathLike, atomic
 from hallplan.reports.chart import front_chart
+from hallplan.reports.evaluation import Evaluation
 from hallplan.reports.markup import section
 from hallplan.reports.memory import uncollected
 from hallplan.reports.scene import CROWD
 from hallplan.reports.steps import Steps
-from hallplan.reports.survey import Survey
 from hallplan.reports.views import View, view
 from hallplan.reports.words import counted, number, one_line
 
@@ -34,12 +34,13 @@ def write_page(
     """The layouts of `front` must be valid; `start` may be any. `steps`, of that front, adds the change."""
     layouts = list(front) if best in front else [*front, best]
     chosen = layouts.index(best)
-    surveys = steps.surveys if steps else [Survey(instance, layout) for layout in layouts]
-    before = steps.before if steps else Survey(instance, start) if start else None
-    peak = max(survey.peak for survey in (*surveys, *filter(None, [before])))
+    evaluated = steps.evaluated if steps else [Evaluation(instance, layout) for layout in layouts]
+    before = steps.before if steps else Evaluation(instance, start) if start else None
+    peak = max(evaluation.peak for evaluation in (*evaluated, *filter(None, [before])))
     names = [f"Layout {i + 1}{' (recommended)' * (i == chosen)}" for i in range(len(layouts))]
     views = [
-        view(names[i], s, peak, (), before, steps.steps[i] if steps else None) for i, s in enumerate(surveys)
+        view(names[i], s, peak, (), before, steps.steps[i] if steps else None)
+        for i, s in enumerate(evaluated)
     ]
     comparison = ""
     if before:
@@ -47,7 +48,7 @@ def write_page(
         faults = () if steps and not before.complete else before.faults  # a new machine is no fault
         views.append(view(names[-1], before, peak, faults, None))
         comparison = _comparison(before, len(faults), views[-1], views[chosen])
-    side = _front(names, surveys, chosen, before)
+    side = _front(names, evaluated, chosen, before)
     if len(views) > 1:
         side += _menu("layouts", "Layout", _options([(str(i), name) for i, name in enumerate(names)]))
     packed = [b64encode(gzip.compress(json.dumps(v).encode(), 3, mtime=0)).decode() for v in views]
@@ -58,11 +59,11 @@ def write_page(
     )
 
 
-def _front(names: list[str], surveys: list[Survey], chosen: int, before: Survey | None) -> str:
-    if priced := all(survey.today and survey.layout.change_cost is not None for survey in surveys):
-        second, costs = "change cost", [(survey.costs[0], survey.change.cost) for survey in surveys]
-    elif surveys[0].instance.conveyor:
-        second, costs = "conveyor cost", [survey.costs for survey in surveys]
+def _front(names: list[str], evaluated: list[Evaluation], chosen: int, before: Evaluation | None) -> str:
+    if priced := all(one.today and one.layout.change_cost is not None for one in evaluated):
+        second, costs = "change cost", [(one.costs[0], one.change.cost) for one in evaluated]
+    elif evaluated[0].instance.conveyor:
+        second, costs = "conveyor cost", [one.costs for one in evaluated]
     else:
         return ""
     start = (before.costs[0], 0.0 if priced else before.costs[1]) if before and before.priced else None
@@ -87,18 +88,18 @@ def _steps(steps: Steps) -> str:
 
 def write_check_page(path: PathLike, instance: Instance, layout: Layout) -> None:
     """Any layout, with each violation marked on the plan."""
-    survey = Survey(instance, layout)
-    shown = view("Checked layout", survey, survey.peak, survey.violations, None)
+    evaluation = Evaluation(instance, layout)
+    shown = view("Checked layout", evaluation, evaluation.peak, evaluation.violations, None)
     side = '<h2>Verdict</h2><p class="verdict good">Valid</p><p>The layout keeps every rule.</p>'
-    if survey.violations:
-        counts = Counter(violation.rule for violation in survey.violations)
+    if evaluation.violations:
+        counts = Counter(violation.rule for violation in evaluation.violations)
         rules = "".join(f"<li>{rule}: {count:,}</li>" for rule, count in counts.items())
-        total = counted(len(survey.violations), "violation")
+        total = counted(len(evaluation.violations), "violation")
         side = f'<h2>Verdict</h2><p class="verdict bad">Invalid: {total}</p><ul>{rules}</ul>'
     _write(path, instance, "Layout check", shown, side=side, comparison="", data='{"first": 0, "views": []}')
 
 
-def _comparison(before: Survey, faults: int, old: View, new: View) -> str:
+def _comparison(before: Evaluation, faults: int, old: View, new: View) -> str:
     remarks = [counted(faults, "violation")] * bool(faults)
     remarks += ["some machines are not in it"] * (not before.complete)
     remarks += ["conveyors incomplete"] * (before.complete and not before.priced)

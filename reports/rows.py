@@ -6,7 +6,7 @@ from typing import NamedTuple
 from hallplan.model import Instance, Layout
 from hallplan.model.checker import handling, throughputs
 from hallplan.model.geometry import manhattan
-from hallplan.reports.survey import Survey
+from hallplan.reports.evaluation import Evaluation
 
 Cell = str | float | None
 SHARES = {"detour_share", "utilisation", "saving_share"}  # columns that are shown as percentages
@@ -25,16 +25,18 @@ def _table(columns: str, rows: Sequence[tuple[Cell, ...]]) -> Table:
     return Table(columns.split(), list(rows))
 
 
-def positions(survey: Survey) -> Table:
-    machines = survey.instance.machine
-    rows = [(n, p.x, p.y, p.facing, machines[n].length, machines[n].width) for n, p in survey.poses.items()]
+def positions(evaluation: Evaluation) -> Table:
+    machines = evaluation.instance.machine
+    rows = [
+        (n, p.x, p.y, p.facing, machines[n].length, machines[n].width) for n, p in evaluation.poses.items()
+    ]
     return _table("id x y facing length width", rows)
 
 
-def legs(survey: Survey) -> Table:
+def legs(evaluation: Evaluation) -> Table:
     rows = []
-    for leg in survey.instance.legs:
-        length, direct = survey.lengths.get(leg), survey.distances.get(leg)
+    for leg in evaluation.instance.legs:
+        length, direct = evaluation.lengths.get(leg), evaluation.distances.get(leg)
         detour = None if length is None or direct is None else length - direct
         share = detour / direct if detour is not None and direct else None
         cost = None if length is None else leg.amount * length
@@ -50,23 +52,23 @@ def utilisation(instance: Instance) -> Table:
     return _table("machine throughput capacity utilisation", rows)
 
 
-def bill_of_materials(survey: Survey) -> Table:
-    rows = [(p.item, p.kind, p.length, p.cost, p.load, *p.start, *p.end) for p in survey.parts]
+def bill_of_materials(evaluation: Evaluation) -> Table:
+    rows = [(p.item, p.kind, p.length, p.cost, p.load, *p.start, *p.end) for p in evaluation.parts]
     return _table("item kind length cost load from_x from_y to_x to_y", rows)
 
 
-def costs(survey: Survey) -> Table:
+def costs(evaluation: Evaluation) -> Table:
     """The bill of materials by kind, and both costs."""
     rows: list[tuple[Cell, ...]] = []
-    if belt := survey.instance.conveyor:
-        pieces, units = survey.network.pieces, survey.network.units
+    if belt := evaluation.instance.conveyor:
+        pieces, units = evaluation.network.pieces, evaluation.network.units
         metres = sum(piece.straight for piece in pieces)
         rows.append(("straights", len(pieces), metres, belt.cost_per_metre, metres * belt.cost_per_metre))
         for kind in ("turn", "junction", "crossing"):
             count = sum(unit.kind == kind for unit in units)
             rows.append((f"{kind}s", count, None, belt.price(kind), count * belt.price(kind)))
-        rows.append(("conveyor cost", None, None, None, survey.costs[1]))
-    rows.append(("handling cost", None, None, None, survey.costs[0]))
+        rows.append(("conveyor cost", None, None, None, evaluation.costs[1]))
+    rows.append(("handling cost", None, None, None, evaluation.costs[0]))
     return _table("item count length price cost", rows)
 
 
@@ -75,14 +77,14 @@ def front(instance: Instance, layouts: Sequence[Layout]) -> Table:
     rows = []
     for count, layout in enumerate(layouts, 1):
         stated = None not in (layout.handling_cost, layout.conveyor_cost)
-        rows.append((count, *(layout.costs if stated else Survey(instance, layout).costs)))
+        rows.append((count, *(layout.costs if stated else Evaluation(instance, layout).costs)))
     if layouts and all(layout.change_cost is not None for layout in layouts):
         priced = [(*row, layout.change_cost) for row, layout in zip(rows, layouts, strict=True)]
         return _table("layout handling_cost conveyor_cost change_cost", priced)
     return _table("layout handling_cost conveyor_cost", rows)
 
 
-def movements(before: Survey, after: Survey) -> Table:
+def movements(before: Evaluation, after: Evaluation) -> Table:
     rows = []
     for name, new in after.poses.items():
         old = before.poses.get(name)
@@ -96,7 +98,7 @@ def cost_names(instance: Instance) -> list[str]:
     return ["handling cost", "conveyor cost"] if instance.conveyor else ["handling cost"]
 
 
-def savings(before: Survey, after: Survey) -> Table:
+def savings(before: Evaluation, after: Evaluation) -> Table:
     """Like against like: a start without all its conveyors has only distances to compare."""
     pairs = []
     if before.priced:

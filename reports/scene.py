@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from hallplan.model import Leg, Machine, Pose, Violation
 from hallplan.model.checker import throughputs
 from hallplan.model.geometry import Box, Point, heading_of, manhattan
+from hallplan.reports.evaluation import Evaluation, Part, towards
 from hallplan.reports.labels import fitted
 from hallplan.reports.overlay import change_shapes
 from hallplan.reports.shapes import (
@@ -20,7 +21,6 @@ from hallplan.reports.shapes import (
     corners,
     unit_shapes,
 )
-from hallplan.reports.survey import Part, Survey, towards
 from hallplan.reports.words import counted, number, round_step
 
 POINT = 0.0254 / 72  # metres
@@ -30,21 +30,21 @@ CROWD = 60  # machines; a plan with more needs smaller names and larger paper
 Items = Iterator[Shape | Label]
 
 
-def scene(survey: Survey, marks: Sequence[Violation] = (), peak: float = 0.0) -> Picture:
+def scene(evaluation: Evaluation, marks: Sequence[Violation] = (), peak: float = 0.0) -> Picture:
     """`marks` are numbered from 1. `peak` is the load of the darkest belt, by default this layout's."""
-    instance = survey.instance
-    zones = [instance.machine[name].zone(pose) for name, pose in survey.poses.items()]
+    instance = evaluation.instance
+    zones = [instance.machine[name].zone(pose) for name, pose in evaluation.poses.items()]
     points = [p for box in (instance.hall.box, *zones) for p in corners(box)]
-    if survey.today:
-        gone = (p for straight in survey.change.removed.straights for p in straight)
-        points += [*gone, *((pose.x, pose.y) for pose in survey.today.machines)]
-    xs, ys = zip(*points, *(p for path in survey.paths.values() for p in path), strict=True)
+    if evaluation.today:
+        gone = (p for straight in evaluation.change.removed.straights for p in straight)
+        points += [*gone, *((pose.x, pose.y) for pose in evaluation.today.machines)]
+    xs, ys = zip(*points, *(p for path in evaluation.paths.values() for p in path), strict=True)
     box = Box(min(xs), min(ys), max(xs), max(ys))
     least = max((box.x1 - box.x0) / PAPER[0], (box.y1 - box.y0) / PAPER[1]) / POINT
     pt = round_step(least, (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)) * POINT
-    painter = _Painter(survey, pt, peak or survey.peak)
+    painter = _Painter(evaluation, pt, peak or evaluation.peak)
     items = [*painter.building(), *painter.machines(), *painter.conveyors(), *painter.violations(marks)]
-    return picture(box, pt, [*items, *change_shapes(survey, pt)])
+    return picture(box, pt, [*items, *change_shapes(evaluation, pt)])
 
 
 def picture(box: Box, pt: float, items: Sequence[Shape | Label]) -> Picture:
@@ -91,8 +91,8 @@ def _name(machine: Machine, pose: Pose, pt: float, largest: float) -> list[Label
 
 
 class _Painter:
-    def __init__(self, survey: Survey, pt: float, peak: float) -> None:
-        self.survey, self.instance, self.pt, self.peak = survey, survey.instance, pt, peak
+    def __init__(self, evaluation: Evaluation, pt: float, peak: float) -> None:
+        self.evaluation, self.instance, self.pt, self.peak = evaluation, evaluation.instance, pt, peak
         self.tag = {leg: f"l{index}" for index, leg in enumerate(self.instance.legs)}
         self.legs_at: dict[str, list[Leg]] = defaultdict(list)
         for leg in self.instance.legs:
@@ -128,7 +128,7 @@ class _Painter:
 
     def machines(self) -> Items:
         amounts, pt = throughputs(self.instance), self.pt
-        for name, pose in self.survey.poses.items():
+        for name, pose in self.evaluation.poses.items():
             machine = self.instance.machine[name]
             body, zone, capacity = machine.body(pose), machine.zone(pose), machine.capacity
             used = f" of {number(capacity)} ({amounts[name] / capacity:.0%})" if capacity else ""
@@ -143,9 +143,9 @@ class _Painter:
             yield from _name(machine, pose, pt, 8 if len(amounts) > CROWD else 12)
 
     def conveyors(self) -> Items:
-        survey, belt = self.survey, self.instance.conveyor
+        evaluation, belt = self.evaluation, self.instance.conveyor
         width = belt.width if belt else 0.0
-        for part in survey.parts:
+        for part in evaluation.parts:
             tip, tags = self._figures(part), self.tags(part.legs)
             if part.length is None:
                 yield from unit_shapes(part.kind, part.start, width, tip, tags)
@@ -166,7 +166,7 @@ class _Painter:
         """Legs without a belt, as lines whose weight shows the amount."""
         most = max((leg.amount for leg in self.instance.legs), default=1.0)
         for leg in self.instance.legs:
-            if leg not in self.survey.network.paths and (line := self._line(leg)):
+            if leg not in self.evaluation.network.paths and (line := self._line(leg)):
                 tip, tags, (p, q) = f"{leg}\namount {number(leg.amount)}", self.tag[leg], line[:2]
                 yield Shape("flows", line, False, width=0.3 + 2.5 * leg.amount / most, tip=tip, tags=tags)
                 if (length := math.dist(p, q)) > 12 * self.pt:
@@ -174,14 +174,16 @@ class _Painter:
                     yield Shape("arrows", points, tags=tags)
 
     def _line(self, leg: Leg) -> tuple[Point, ...]:
-        survey, ends = self.survey, (leg.source, leg.target)
-        if len(path := survey.paths.get(leg, [])) > 1:
+        evaluation, ends = self.evaluation, (leg.source, leg.target)
+        if len(path := evaluation.paths.get(leg, [])) > 1:
             return tuple(path)
-        if not all(end in survey.terminals for end in ends):
+        if not all(end in evaluation.terminals for end in ends):
             return ()
         by_centres = self.instance.by_centres
-        poses = [survey.poses.get(end.owner) if by_centres else None for end in ends]
-        return tuple((p.x, p.y) if p else survey.terminals[e].point for p, e in zip(poses, ends, strict=True))
+        poses = [evaluation.poses.get(end.owner) if by_centres else None for end in ends]
+        return tuple(
+            (p.x, p.y) if p else evaluation.terminals[e].point for p, e in zip(poses, ends, strict=True)
+        )
 
     def _figures(self, part: Part) -> str:
         length = "" if part.length is None else f", {number(part.length)} m"
@@ -211,5 +213,5 @@ class _Painter:
             yield Label(str(count), at, 11, RED, bold=True, halo=True, layer="violations")
 
     def _body(self, mark: Violation) -> Box | None:
-        pose = self.survey.poses.get(mark.objects[0]) if mark.rule == "in-hall" else None
+        pose = self.evaluation.poses.get(mark.objects[0]) if mark.rule == "in-hall" else None
         return self.instance.machine[pose.id].body(pose) if pose else None

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from hallplan.model.geometry import Box
+from hallplan.reports.evaluation import Evaluation
 from hallplan.reports.scene import POINT, Items, picture, scene
 from hallplan.reports.shapes import (
     MUTED,
@@ -16,7 +17,6 @@ from hallplan.reports.shapes import (
     corners,
     unit_shapes,
 )
-from hallplan.reports.survey import Survey
 from hallplan.reports.words import counted, number, round_step, shortened, text_width
 
 NAMES = {
@@ -44,18 +44,18 @@ NAMES = {
 NARROWEST = 720  # points, for the title and the legend
 
 
-def sheet(survey: Survey) -> Picture:
+def sheet(evaluation: Evaluation) -> Picture:
     """The drawing that is handed out."""
-    plan = ruled(scene(survey, survey.faults), survey)
+    plan = ruled(scene(evaluation, evaluation.faults), evaluation)
     box, pt = plan.box, plan.pt
     spare = max(0.0, NARROWEST * pt - (box.x1 - box.x0)) / 2
     left, right = box.x0 - spare + 16 * pt, box.x1 + spare - 16 * pt
-    key = legend(plan, survey.peak, Box(left, box.y0, right, box.y0))
-    title = shortened(survey.instance.name, ((right - left) / pt - 160) / 20)
-    state, colour = _state(survey)
+    key = legend(plan, evaluation.peak, Box(left, box.y0, right, box.y0))
+    title = shortened(evaluation.instance.name, ((right - left) / pt - 160) / 20)
+    state, colour = _state(evaluation)
     heading = [
         Label(title, (left, box.y1 + 30 * pt), 20, anchor="start", bold=True),
-        Label(" · ".join(_facts(survey)), (left, box.y1 + 8 * pt), 10.5, MUTED, "start"),
+        Label(" · ".join(_facts(evaluation)), (left, box.y1 + 8 * pt), 10.5, MUTED, "start"),
         Label(state, (right, box.y1 + 30 * pt), 11, colour, "end", bold=True),
         Label(f"1:{number(pt / POINT)} at full size", (right, box.y1 + 8 * pt), 10.5, MUTED, "end"),
     ]
@@ -63,9 +63,9 @@ def sheet(survey: Survey) -> Picture:
     return Picture(whole, pt, plan.shapes + key.shapes, plan.labels + key.labels + heading)
 
 
-def ruled(plan: Picture, survey: Survey) -> Picture:
+def ruled(plan: Picture, evaluation: Evaluation) -> Picture:
     """With a grid, and a ruler in metres along two walls."""
-    box, pt, hall = plan.box, plan.pt, survey.instance.hall
+    box, pt, hall = plan.box, plan.pt, evaluation.instance.hall
     left, bottom = min(box.x0 - 6 * pt, -38 * pt), min(box.y0 - 6 * pt, -38 * pt)
     step = round_step(45 * pt)
     items: list[Shape | Label] = [*plan.shapes, *plan.labels]
@@ -133,19 +133,19 @@ def _loads(x: float, y: float, pt: float, peak: float) -> Items:
         yield Label(number(peak * index / len(SHADES)), (x + (72 + 52 * index) * pt, y - 12 * pt), 9, MUTED)
 
 
-def _facts(survey: Survey) -> Iterator[str]:
-    instance = survey.instance
+def _facts(evaluation: Evaluation) -> Iterator[str]:
+    instance = evaluation.instance
     yield f"{number(instance.hall.length)} × {number(instance.hall.width)} m"
-    yield counted(len(survey.poses), "machine")
-    if survey.priced:
-        yield f"handling cost {number(survey.costs[0])}"
+    yield counted(len(evaluation.poses), "machine")
+    if evaluation.priced:
+        yield f"handling cost {number(evaluation.costs[0])}"
         if instance.conveyor:
-            yield f"conveyor cost {number(survey.costs[1])}"
-    if survey.today:
-        yield f"{len(survey.change.moves)} moved, change cost {number(survey.change.cost)}"
+            yield f"conveyor cost {number(evaluation.costs[1])}"
+    if evaluation.today:
+        yield f"{len(evaluation.change.moves)} moved, change cost {number(evaluation.change.cost)}"
 
 
-def _state(survey: Survey) -> tuple[str, str]:
-    if survey.faults:
-        return f"Invalid: {counted(len(survey.faults), 'violation')}", RED
-    return ("Floor plan", MUTED) if survey.priced else ("No conveyors", RED)
+def _state(evaluation: Evaluation) -> tuple[str, str]:
+    if evaluation.faults:
+        return f"Invalid: {counted(len(evaluation.faults), 'violation')}", RED
+    return ("Floor plan", MUTED) if evaluation.priced else ("No conveyors", RED)

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from hallplan.model import Instance, Layout
 from hallplan.model.change import STILL, Change, Equipment, still_needed
 from hallplan.model.geometry import TOLERANCE, Box, Point, heading_of
+from hallplan.reports.evaluation import Evaluation
 from hallplan.reports.rows import Cell, Table
-from hallplan.reports.survey import Survey
 
 
 class Step(NamedTuple):
@@ -34,8 +34,8 @@ class Steps:
         self, instance: Instance, today: Layout, front: Sequence[Layout], handling_price: float | None = None
     ) -> None:
         self.instance, self.today, self.handling_price = instance, today, handling_price
-        self.before = Survey(instance, still_needed(instance, today))
-        self.surveys = [Survey(instance, layout, today) for layout in front]
+        self.before = Evaluation(instance, still_needed(instance, today))
+        self.evaluated = [Evaluation(instance, layout, today) for layout in front]
 
     @cached_property
     def baseline(self) -> tuple[float, float] | None:
@@ -45,9 +45,9 @@ class Steps:
         """
         if self.before.priced:
             return self.before.costs[0], 0.0
-        if not self.surveys or (self.instance.conveyor and not self.today.conveyors):
+        if not self.evaluated or (self.instance.conveyor and not self.today.conveyors):
             return None
-        cost, handling = min((survey.change.cost, survey.costs[0]) for survey in self.surveys)
+        cost, handling = min((evaluation.change.cost, evaluation.costs[0]) for evaluation in self.evaluated)
         return handling, cost
 
     @property
@@ -62,10 +62,10 @@ class Steps:
     @cached_property
     def steps(self) -> list[Step]:
         """In the order of the front."""
-        return [self._step(number, survey) for number, survey in enumerate(self.surveys, 1)]
+        return [self._step(number, evaluation) for number, evaluation in enumerate(self.evaluated, 1)]
 
     def of(self, layout: Layout) -> Step:
-        return self.steps[[survey.layout for survey in self.surveys].index(layout)]
+        return self.steps[[evaluation.layout for evaluation in self.evaluated].index(layout)]
 
     @property
     def rising(self) -> list[Step]:
@@ -75,8 +75,8 @@ class Steps:
     def table(self) -> Table:
         return Table(list(Step._fields), [*self.rising])
 
-    def _step(self, number: int, survey: Survey) -> Step:
-        change, handling = survey.change, survey.costs[0]
+    def _step(self, number: int, evaluation: Evaluation) -> Step:
+        change, handling = evaluation.change, evaluation.costs[0]
         saving = share = yearly = payback = None
         if self.baseline:
             before, sunk = self.baseline
@@ -91,15 +91,15 @@ class Steps:
         return Step(number, len(change.moves), metres, units, *figures, ", ".join(change.moves))
 
 
-def moves(survey: Survey) -> Table:
+def moves(evaluation: Evaluation) -> Table:
     """Only the machines that something is done to."""
-    assert survey.today
-    change, old, rows = survey.change, survey.today.poses, list[tuple[Cell, ...]]()
+    assert evaluation.today
+    change, old, rows = evaluation.change, evaluation.today.poses, list[tuple[Cell, ...]]()
     for name in (*change.moves, *change.added, *change.retired):
         was, now = (
-            (p.x, p.y, p.facing) if p else (None,) * 3 for p in (old.get(name), survey.poses.get(name))
+            (p.x, p.y, p.facing) if p else (None,) * 3 for p in (old.get(name), evaluation.poses.get(name))
         )
-        cost = survey.instance.machine[name].move_cost if name in change.moves else None
+        cost = evaluation.instance.machine[name].move_cost if name in change.moves else None
         rows.append((name, action(change, name), *was, *now, change.moves.get(name), cost))
     columns = "id action from_x from_y from_facing x y facing moved move_cost"
     return Table(columns.split(), rows)
@@ -111,13 +111,13 @@ def action(change: Change, name: str) -> str:
     return "install" if name in change.added else "remove"
 
 
-def parts_to_buy(survey: Survey) -> Table:
+def parts_to_buy(evaluation: Evaluation) -> Table:
     """Each with the item of the bill of materials that it is, or is a part of."""
-    belt, rows = survey.instance.conveyor, list[tuple[Cell, ...]]()
-    for kind, length, start, end in _parts(survey.change.new):
+    belt, rows = evaluation.instance.conveyor, list[tuple[Cell, ...]]()
+    for kind, length, start, end in _parts(evaluation.change.new):
         assert belt
         box, way = Box.spanning(start, end), heading_of(start, end)
-        alike = (p for p in survey.parts if p.kind == kind and heading_of(p.start, p.end) == way)
+        alike = (p for p in evaluation.parts if p.kind == kind and heading_of(p.start, p.end) == way)
         item = next(
             (p.item for p in alike if box.overhang(Box.spanning(p.start, p.end)) < 5 * TOLERANCE), None
         )
@@ -126,9 +126,9 @@ def parts_to_buy(survey: Survey) -> Table:
     return Table(["item", "kind", "length", "cost", "from_x", "from_y", "to_x", "to_y"], rows)
 
 
-def parts_to_remove(survey: Survey) -> Table:
+def parts_to_remove(evaluation: Evaluation) -> Table:
     rows: list[tuple[Cell, ...]] = [
-        (kind, length, *p, *q) for kind, length, p, q in _parts(survey.change.removed)
+        (kind, length, *p, *q) for kind, length, p, q in _parts(evaluation.change.removed)
     ]
     return Table(["kind", "length", "from_x", "from_y", "to_x", "to_y"], rows)
 

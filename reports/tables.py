@@ -9,7 +9,7 @@ from hallplan.model.files import PathLike, atomic
 from hallplan.model.spelling import is_fragile
 from hallplan.reports import rows
 from hallplan.reports import steps as changes
-from hallplan.reports.survey import Survey
+from hallplan.reports.evaluation import Evaluation
 
 __all__ = [
     "bill_of_materials",
@@ -28,12 +28,12 @@ __all__ = [
 
 def positions(instance: Instance, layout: Layout) -> DataFrame:
     """Each machine's centre and facing, and its size when it faces up."""
-    return _frame(rows.positions(Survey(instance, layout)))
+    return _frame(rows.positions(Evaluation(instance, layout)))
 
 
 def legs(instance: Instance, layout: Layout) -> DataFrame:
     """Each leg's amount, routed length, and detour over the Manhattan distance."""
-    return _frame(rows.legs(Survey(instance, layout)))
+    return _frame(rows.legs(Evaluation(instance, layout)))
 
 
 def utilisation(instance: Instance, layout: Layout | None = None) -> DataFrame:
@@ -43,7 +43,7 @@ def utilisation(instance: Instance, layout: Layout | None = None) -> DataFrame:
 
 def bill_of_materials(instance: Instance, layout: Layout) -> DataFrame:
     """Each straight and each unit. The `cost` column adds up to the conveyor cost."""
-    return _frame(rows.bill_of_materials(Survey(instance, layout)))
+    return _frame(rows.bill_of_materials(Evaluation(instance, layout)))
 
 
 def front(instance: Instance, layouts: Sequence[Layout]) -> DataFrame:
@@ -53,22 +53,22 @@ def front(instance: Instance, layouts: Sequence[Layout]) -> DataFrame:
 
 def movements(instance: Instance, before: Layout, after: Layout) -> DataFrame:
     """Where each machine stood and stands, and the Manhattan distance between the two."""
-    return _frame(rows.movements(Survey(instance, before), Survey(instance, after)))
+    return _frame(rows.movements(Evaluation(instance, before), Evaluation(instance, after)))
 
 
 def moves(instance: Instance, before: Layout, after: Layout) -> DataFrame:
     """Only the machines to move, turn, install or remove, with the price of each move."""
-    return _frame(changes.moves(Survey(instance, after, before)))
+    return _frame(changes.moves(Evaluation(instance, after, before)))
 
 
 def parts_to_buy(instance: Instance, before: Layout, after: Layout) -> DataFrame:
     """The belt and the units that are not kept. With the moves, their `cost` adds up to the change cost."""
-    return _frame(changes.parts_to_buy(Survey(instance, after, before)))
+    return _frame(changes.parts_to_buy(Evaluation(instance, after, before)))
 
 
 def parts_to_remove(instance: Instance, before: Layout, after: Layout) -> DataFrame:
     """The belt and the units of `before` that are not kept."""
-    return _frame(changes.parts_to_remove(Survey(instance, after, before)))
+    return _frame(changes.parts_to_remove(Evaluation(instance, after, before)))
 
 
 def steps(

@@ -6,11 +6,11 @@ from hallplan.model import Violation
 from hallplan.model.checker import overloads
 from hallplan.model.geometry import Box
 from hallplan.reports import rows
+from hallplan.reports.evaluation import Evaluation
 from hallplan.reports.markup import section, tile
 from hallplan.reports.scene import scene
 from hallplan.reports.sheet import legend, ruled
 from hallplan.reports.steps import Step, moves, parts_to_buy, parts_to_remove
-from hallplan.reports.survey import Survey
 from hallplan.reports.vector import to_svg
 from hallplan.reports.words import counted, number, years
 
@@ -19,30 +19,30 @@ View = dict[str, str]  # HTML, by the id of the element that holds it
 
 def view(
     name: str,
-    survey: Survey,
+    evaluation: Evaluation,
     peak: float,
     marks: Sequence[Violation],
-    before: Survey | None,
+    before: Evaluation | None,
     step: Step | None = None,
 ) -> View:
-    plan = ruled(scene(survey, marks, peak), survey)
-    savings = rows.savings(before, survey) if before else rows.Table([], [])
+    plan = ruled(scene(evaluation, marks, peak), evaluation)
+    savings = rows.savings(before, evaluation) if before else rows.Table([], [])
     return {
         "shown": name,
-        "tiles": "".join(_tiles(survey, savings, step)),
+        "tiles": "".join(_tiles(evaluation, savings, step)),
         "plan": to_svg(plan, f"Floor plan: {name}"),
         "legend": to_svg(legend(plan, peak, Box(0, 0, 900 * plan.pt, 0)), "Legend"),
         "violations": _violations(marks),
-        "tables": "".join(_tables(survey, before, savings)),
+        "tables": "".join(_tables(evaluation, before, savings)),
     }
 
 
-def _tiles(survey: Survey, savings: rows.Table, step: Step | None) -> Iterator[str]:
-    instance, network = survey.instance, survey.network
+def _tiles(evaluation: Evaluation, savings: rows.Table, step: Step | None) -> Iterator[str]:
+    instance, network = evaluation.instance, evaluation.network
     shares = {row[0]: row[-1] for row in savings.rows}
-    for name, cost in zip(rows.cost_names(instance), survey.costs, strict=False):
+    for name, cost in zip(rows.cost_names(instance), evaluation.costs, strict=False):
         share = shares.get(name)
-        if not survey.priced:
+        if not evaluation.priced:
             yield tile(name, "–", "the layout is incomplete")
         elif not isinstance(share, float):
             yield tile(
@@ -82,28 +82,28 @@ def _violations(marks: Sequence[Violation]) -> str:
     return section("Violations", table, "The numbers are those on the plan.", lights, folds=False)
 
 
-def _tables(survey: Survey, before: Survey | None, savings: rows.Table) -> Iterator[str]:
-    instance = survey.instance
+def _tables(evaluation: Evaluation, before: Evaluation | None, savings: rows.Table) -> Iterator[str]:
+    instance = evaluation.instance
     yield section("Saving", savings, "Against the starting layout. A negative saving is a rise.")
-    if survey.today:
-        yield section("Moves", moves(survey), "All other machines stay as they are.")
-        yield section("Parts to buy", parts_to_buy(survey), "With the moves, they make the change cost.")
-        yield section("Parts to remove", parts_to_remove(survey), "Taking them away is free.")
-    if survey.complete:
+    if evaluation.today:
+        yield section("Moves", moves(evaluation), "All other machines stay as they are.")
+        yield section("Parts to buy", parts_to_buy(evaluation), "With the moves, they make the change cost.")
+        yield section("Parts to remove", parts_to_remove(evaluation), "Taking them away is free.")
+    if evaluation.complete:
         yield section(
             "Costs",
-            rows.costs(survey),
-            "" if survey.priced else "Of the belts that are there, which do not serve every leg.",
+            rows.costs(evaluation),
+            "" if evaluation.priced else "Of the belts that are there, which do not serve every leg.",
         )
     detour = "The detour is the routed length less the Manhattan distance between the two ends."
     lights = [f"l{index}" for index in range(len(instance.legs))]
-    yield section("Legs", rows.legs(survey), detour if instance.conveyor else "", lights)
+    yield section("Legs", rows.legs(evaluation), detour if instance.conveyor else "", lights)
     unknown = (
         "" if any(m.capacity for m in instance.machines) else "No machine has a capacity to compare with."
     )
     yield section("Machine utilisation", rows.utilisation(instance), unknown, wide=False)
-    yield section("Positions", rows.positions(survey), wide=False)
-    if before and not survey.today:
-        yield section("Movements", rows.movements(before, survey))
+    yield section("Positions", rows.positions(evaluation), wide=False)
+    if before and not evaluation.today:
+        yield section("Movements", rows.movements(before, evaluation))
     note = "Each straight and each unit, with its ends or its centre. Together they make the conveyor cost."
-    yield section("Bill of materials", rows.bill_of_materials(survey), note)
+    yield section("Bill of materials", rows.bill_of_materials(evaluation), note)

@@ -11,9 +11,9 @@ from hallplan.model import Instance, Layout
 from hallplan.model.files import PathLike, atomic
 from hallplan.model.spelling import is_fragile
 from hallplan.reports import rows
+from hallplan.reports.evaluation import Evaluation
 from hallplan.reports.memory import uncollected
 from hallplan.reports.steps import Steps, moves, parts_to_buy, parts_to_remove
-from hallplan.reports.survey import Survey
 from hallplan.reports.words import text_width
 
 
@@ -27,25 +27,32 @@ def write_workbook(
     steps: Steps | None = None,
 ) -> None:
     """`steps`, of the same front, adds the sheets on the change."""
-    survey, members = Survey(instance, best, steps.today if steps else None), rows.front(instance, front)
+    evaluation = Evaluation(instance, best, steps.today if steps else None)
+    members = rows.front(instance, front)
     marked = [
         (*row, "yes" if layout == best else None) for row, layout in zip(members.rows, front, strict=True)
     ]
     sheets = {
-        "costs": rows.costs(survey),
-        "positions": rows.positions(survey),
-        "legs": rows.legs(survey),
+        "costs": rows.costs(evaluation),
+        "positions": rows.positions(evaluation),
+        "legs": rows.legs(evaluation),
         "utilisation": rows.utilisation(instance),
-        "bill of materials": rows.bill_of_materials(survey),
+        "bill of materials": rows.bill_of_materials(evaluation),
         "front": rows.Table([*members.columns, "recommended"], marked),
     }
     if start:
-        before = steps.before if steps else Survey(instance, start)
-        sheets |= {"savings": rows.savings(before, survey), "movements": rows.movements(before, survey)}
+        before = steps.before if steps else Evaluation(instance, start)
+        sheets |= {
+            "savings": rows.savings(before, evaluation),
+            "movements": rows.movements(before, evaluation),
+        }
     if steps:
-        sheets |= {"steps": steps.table(), "moves": moves(survey)}
+        sheets |= {"steps": steps.table(), "moves": moves(evaluation)}
         if instance.conveyor:
-            sheets |= {"parts to buy": parts_to_buy(survey), "parts to remove": parts_to_remove(survey)}
+            sheets |= {
+                "parts to buy": parts_to_buy(evaluation),
+                "parts to remove": parts_to_remove(evaluation),
+            }
     book = Workbook()
     book.remove(book.worksheets[0])
     book.properties.title, book.properties.creator = instance.name, "hallplan"

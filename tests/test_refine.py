@@ -14,7 +14,7 @@ from hallplan.model.change import Caps, change_between, moves_between
 from hallplan.model.front import MOST_STEPS, knee
 from hallplan.model.milp import Status
 from hallplan.model.milp.mending import mend
-from hallplan.reports.survey import Survey
+from hallplan.reports.evaluation import Evaluation
 
 
 def corridor(amounts, length=40, **costs):
@@ -242,8 +242,8 @@ def test_caps_hold_and_the_change_cost_is_true(conveyors, seed):
 
 def new_belt_cost(instance, today, layout):
     """Another way to the same figure: each line of the bill of materials against each of today's."""
-    total, olds = 0, Survey(instance, today).parts
-    for new in Survey(instance, layout).parts:
+    total, olds = 0, Evaluation(instance, today).parts
+    for new in Evaluation(instance, layout).parts:
         if new.length is None:
             total += new.cost * all(
                 old.kind != new.kind or math.dist(old.start, new.start) > 1e-5 for old in olds

@@ -1,4 +1,4 @@
-"""What there is to say about one layout, valid or not. All tables and pictures start from this."""
+"""A layout, valid or not, evaluated: its costs, violations and parts. Tables and pictures start from it."""
 
 import math
 from functools import cached_property
@@ -25,7 +25,7 @@ class Part(NamedTuple):
     legs: tuple[Leg, ...]
 
 
-class Survey:
+class Evaluation:
     def __init__(self, instance: Instance, layout: Layout, today: Layout | None = None) -> None:
         """With `today`, pictures and tables also show the change from there."""
         self.instance, self.layout, self.today = instance, layout, today
