@@ -7,8 +7,8 @@ from typing import Any
 from hallplan.choices import MOST_WORKERS, REPAIRS, ROUTERS, default_time_limit, default_workers
 from hallplan.heuristics.run import Settings
 from hallplan.model import InputError, Instance, Layout, Problem
-from hallplan.model.hopeless import hopeless
 from hallplan.model.machine_rules import placed_once
+from hallplan.model.necessary_conditions import infeasibilities
 from hallplan.model.ranges import COUNT, SECONDS, SEED, Range, require_choice
 
 _RANGES = {
@@ -27,7 +27,7 @@ def checked_settings(instance: Instance, **given: Any) -> Settings:
     given = {name: value for name, value in given.items() if value is not None}
     settings = replace(Settings(workers=default_workers()), **given)
     numbers = [p for n in _RANGES if n in given for p in _RANGES[n].problems(n.replace("_", " "), given[n])]
-    if problems := [*numbers, *_misfits(instance, settings.start), *hopeless(instance)]:
+    if problems := [*numbers, *_misfits(instance, settings.start), *infeasibilities(instance)]:
         raise InputError(problems)
     require_choice("repair", settings.repair, REPAIRS)
     require_choice("router", settings.router, ROUTERS)

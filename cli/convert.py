@@ -21,7 +21,7 @@ def run(args: Namespace) -> int:
     from hallplan.instances import write
     from hallplan.instances.writing import occupied
     from hallplan.model import InputError
-    from hallplan.model.hopeless import hopeless
+    from hallplan.model.necessary_conditions import infeasibilities
 
     inputs = [name for name in (args.instance, args.flows) if name and os.path.exists(name)]
     replaced = occupied(args.out)
@@ -31,7 +31,7 @@ def run(args: Namespace) -> int:
         raise InputError(f"{args.out}: this is also the input; choose another name, or --force")
     instance = load_instance(args.instance, args)
     write(instance, args.out, force=args.force)
-    for problem in hopeless(instance):
+    for problem in infeasibilities(instance):
         warn(f"warning: no layout can be valid: {problem.message}")
     say(f"Wrote {args.out}: {len(instance.machines)} machines, {len(instance.legs)} legs.")
     return 0

@@ -13,9 +13,9 @@ from hallplan.instances.options import Notify, PlanFile, Reading
 from hallplan.instances.text import name_of
 from hallplan.model.errors import InputError, suggestion
 from hallplan.model.files import PathLike
-from hallplan.model.hopeless import hopeless
 from hallplan.model.instance import Instance
 from hallplan.model.layout import Layout
+from hallplan.model.necessary_conditions import infeasibilities
 
 DATA = Path(str(files("hallplan.instances") / "data"))
 TABLES = (".xlsx", ".xlsm", ".csv", ".tsv", ".txt")
@@ -77,7 +77,7 @@ def read(
         read_back.of_instance(instance, path, reading)
     if _is_table(path):
         _tell_of_oddities(instance, path, reading)
-    if solvable and (problems := hopeless(instance)):
+    if solvable and (problems := infeasibilities(instance)):
         raise InputError(draft.located(problems))
     return instance
 

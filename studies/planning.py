@@ -8,7 +8,7 @@ from hallplan.choices import METHODS
 from hallplan.heuristics import paper
 from hallplan.heuristics.paper import Options
 from hallplan.model import InputError, Problem
-from hallplan.model.hopeless import hopeless
+from hallplan.model.necessary_conditions import infeasibilities
 from hallplan.model.ranges import COUNT, SEED, require_ranges
 from hallplan.studies.arguments import Source, choices, instances_of
 from hallplan.studies.jobs import Job
@@ -31,7 +31,9 @@ def plan(
     if budget == (None, None, None):
         time_limit = DEFAULT_SECONDS
     halls = instances_of(instances)
-    if problems := [Problem(f"{hall.name}: {problem}") for hall in halls for problem in hopeless(hall)]:
+    if problems := [
+        Problem(f"{hall.name}: {problem}") for hall in halls for problem in infeasibilities(hall)
+    ]:
         raise InputError(problems)
     checked_settings(
         halls[0], time_limit=time_limit, iterations=iterations, evaluations=evaluations, router=router

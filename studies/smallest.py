@@ -10,8 +10,8 @@ import hallplan
 from hallplan.heuristics.paper.floor import layout_of
 from hallplan.heuristics.paper.genes import Genes
 from hallplan.model import Instance, Layout
-from hallplan.model.hopeless import hopeless
 from hallplan.model.milp import Limit, Repairer, Status
+from hallplan.model.necessary_conditions import infeasibilities
 from hallplan.studies.resizing import fill, scaled
 
 VALID, NONE_FOUND, TOO_SMALL = "valid", "none found", "proven too small"
@@ -60,8 +60,8 @@ def attempts(instance: Instance, seconds: float, seed: int, report: Callable[[st
     while not (found := valid(high)) and high * GROWTH <= LARGEST:
         high *= GROWTH
     low = min(high, (fill(instance) / FULLEST) ** 0.5)
-    if tried[0].verdict != TOO_SMALL and hopeless(scaled(instance, low)):
-        low, _ = _bisect(low, 1.0, lambda scale: not hopeless(scaled(instance, scale)))
+    if tried[0].verdict != TOO_SMALL and infeasibilities(scaled(instance, low)):
+        low, _ = _bisect(low, 1.0, lambda scale: not infeasibilities(scaled(instance, scale)))
         valid(low)
     if found:
         _bisect(low if high == 1 else high / GROWTH, high, valid)
@@ -92,7 +92,7 @@ def _bisect(low: float, high: float, holds: Callable[[float], bool]) -> tuple[fl
 
 
 def _attempt(instance: Instance, scale: float, seconds: float, seed: int) -> Attempt:
-    if problems := hopeless(instance):
+    if problems := infeasibilities(instance):
         return Attempt(instance, scale, TOO_SMALL, problems[0].message)
     result = hallplan.solve(instance, time_limit=seconds, seed=seed)
     if result.interrupted:

@@ -56,7 +56,7 @@ def test_a_layout_must_fit_its_instance(scanner_hall, call):
         call(scanner_hall, hallplan.Layout(machines=()))
 
 
-def test_a_hopeless_instance_is_refused(scanner_hall):
+def test_an_infeasible_instance_is_refused(scanner_hall):
     with pytest.raises(hallplan.InputError, match="scanner"):
         hallplan.solve(scanner_hall.replace(machines=[{"id": "scanner", "length": 30, "width": 30}]))
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from hallplan.instances import PlanFile, read, read_layout, write
 from hallplan.instances.template import template, write_sample_plan
 from hallplan.model import InputError, Instance, limits
-from hallplan.model.hopeless import hopeless
+from hallplan.model.necessary_conditions import infeasibilities
 
 SMALL = '{"hall": {"length": 9, "width": 9},\n "machines": [{"id": "saw", "length": 1, "width": 1}]}'
 BAD_JSON = {
@@ -134,7 +134,7 @@ def damaged(data, edits, token=rb'"[\w ]*"|[\w.]+|[^\w\s]'):
 def survives(path, **options):
     """True after an instance or our own error; any other exception fails the test."""
     with suppress(InputError):
-        assert isinstance(hopeless(read(path, **options)), list)
+        assert isinstance(infeasibilities(read(path, **options)), list)
     return True
 
 

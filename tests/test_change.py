@@ -7,8 +7,8 @@ from hallplan import Conveyor, InputError, Layout, check
 from hallplan.model.bounds import handling_bound
 from hallplan.model.change import change_between, equipment_of, still_needed
 from hallplan.model.front import Weights
-from hallplan.model.hopeless import hopeless
 from hallplan.model.milp import PlacementProgram, compact
+from hallplan.model.necessary_conditions import infeasibilities
 
 
 @pytest.fixture
@@ -114,8 +114,8 @@ def test_compaction_uses_the_play_and_the_bounds_stay_true(hall, scanner_at):
 
 def test_play_lets_a_belt_pass_where_none_could(hall):
     near_corner = hall.replace(doors=[hall.doors[0].replace(y=0.35), hall.doors[1]])
-    assert hopeless(near_corner)
-    assert not hopeless(with_play(near_corner, 0.05))
+    assert infeasibilities(near_corner)
+    assert not infeasibilities(with_play(near_corner, 0.05))
 
 
 @pytest.mark.parametrize("name", ["hall.json", "hall.xlsx", "hall"])

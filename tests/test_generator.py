@@ -8,7 +8,7 @@ import pytest
 from hallplan.instances import generator
 from hallplan.instances.generator import generate
 from hallplan.model import InputError, check
-from hallplan.model.hopeless import hopeless
+from hallplan.model.necessary_conditions import infeasibilities
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def test_the_witness_is_valid(with_witness, seed):
         **options,
     )
     assert check(instance, witness).violations == ()
-    assert hopeless(instance) == []
+    assert infeasibilities(instance) == []
     assert (len(instance.machines), len(instance.obstacles)) == (count, seed % 4)
     zones = sum(instance.machine[pose.id].zone(pose).area for pose in witness.machines)
     assert 0.95 * fill < zones / instance.hall.box.area <= fill + 1e-9

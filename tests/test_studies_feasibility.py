@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import hallplan
-from hallplan.model.hopeless import hopeless
+from hallplan.model.necessary_conditions import infeasibilities
 from hallplan.studies import study
 from hallplan.studies.resizing import fill, filled_to, scaled
 
@@ -36,7 +36,7 @@ def test_what_stands_at_a_wall_stays_there():
     assert half.aisles[0].box == (8.5, 0, 11.5, 10)
     assert half.machines[0].body(half.machines[0].fixed) == (16, 0, 20, 2)
     assert half.machines[1].region.box == (0, 0, 4, 10)
-    assert not hopeless(half)
+    assert not infeasibilities(half)
 
 
 def test_the_repairs_get_the_same_candidates():

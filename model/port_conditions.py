@@ -1,4 +1,4 @@
-"""The used ports and doors that no belt can ever serve."""
+"""Necessary conditions at the used ports and doors: those that no belt can ever serve."""
 
 from collections import defaultdict
 from collections.abc import Iterator

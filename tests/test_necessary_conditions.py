@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from hallplan.instances import bundled, read
 from hallplan.model import Instance, Layout, check
-from hallplan.model.hopeless import hopeless
+from hallplan.model.necessary_conditions import infeasibilities
 
 CASES = json.loads((Path(__file__).parent / "data" / "cases.json").read_text())
 BELT = {"width": 1, "min_straight": 1, "cost_per_metre": 1, "turn_cost": 1, "gap": 0.5, "capacity": 10}
@@ -78,16 +78,16 @@ HOPEFUL = {
 
 @pytest.mark.parametrize("cause", HOPELESS)
 def test_hopeless(cause):
-    assert cause in "\n".join(problem.message for problem in hopeless(HOPELESS[cause]))
+    assert cause in "\n".join(problem.message for problem in infeasibilities(HOPELESS[cause]))
 
 
 @pytest.mark.parametrize("case", HOPEFUL)
 def test_not_hopeless(case):
-    assert hopeless(HOPEFUL[case]) == []
+    assert infeasibilities(HOPEFUL[case]) == []
 
 
 def test_no_bundled_instance_is_hopeless():
-    assert not [problem for name in bundled() for problem in hopeless(read(name))]
+    assert not [problem for name in bundled() for problem in infeasibilities(read(name))]
 
 
 @settings(max_examples=150, derandomize=True, deadline=None)
@@ -98,7 +98,7 @@ def test_an_instance_with_a_valid_layout_is_never_refused(case, pins):
     machines = [m.replace(fixed=poses[m.id]) if pins[i % 9] else m for i, m in enumerate(instance.machines)]
     pinned = instance.replace(machines=machines)
     assert not check(pinned, layout).violations
-    assert hopeless(pinned) == []
+    assert infeasibilities(pinned) == []
 
 
 def test_solve_refuses_with_the_row_but_check_still_judges(cli, tmp_path):
