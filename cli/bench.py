@@ -91,4 +91,4 @@ def run(args: Namespace) -> int:
         warn(
             f"{crashed} of {len(result.runs)} runs crashed; see runs.csv. The same command tries them again."
         )
-    return 0 if result.runs["valid"].any() else 1
+    return 0 if result.runs["valid"].any() else 3 if crashed else 1

@@ -26,7 +26,7 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Returns 0 when done, 1 for no valid layout, and 2 for bad input."""
+    """Returns 0 when done, 1 for no valid layout, 2 for bad input, and 3 for an unexpected error."""
     # Most objects here are imported ones, which never die. Looking them over costs a second or more.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
@@ -40,6 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         os._exit(130)  # an ordinary exit would wait for the compiler or a solver
     except BrokenPipeError:
         return 141
+    except Exception as error:
+        return terminal.crash(error, "--json" in words)
     finally:
         terminal.flush()
 
@@ -49,7 +51,7 @@ def _parser(words: list[str]) -> ArgumentParser:
         prog="hallplan",
         description="Lay out a logistics hall: place the machines and build the conveyors between them.",
         epilog="Try: hallplan solve warehouse12. Each command has its own --help. "
-        "Exit status: 0 done, 1 no valid layout, 2 bad input.",
+        "Exit status: 0 done, 1 no valid layout, 2 bad input, 3 an unexpected error.",
     )
     version = import_module("hallplan").__version__ if words[:1] and words[0].startswith("--v") else ""
     parser.add_argument("--version", action="version", version=f"hallplan {version}")

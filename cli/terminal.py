@@ -6,6 +6,7 @@ import logging
 import os
 import re
 import sys
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
@@ -32,6 +33,26 @@ def refuse(problems: list[str], as_json: bool) -> int:
     if as_json:
         say_json({"status": "bad input", "errors": problems})
     return 2
+
+
+def crash(error: Exception, as_json: bool) -> int:
+    """Report an unexpected error, and return its exit status. A timed run may never show it again."""
+    from tempfile import NamedTemporaryFile
+
+    trace = "".join(traceback.format_exception(error))
+    cause = ": ".join([type(error).__name__, *str(error).strip().splitlines()[:1]])[:200]
+    try:
+        with NamedTemporaryFile(prefix="hallplan-error-", suffix=".txt", delete=False) as file:
+            file.write(trace.encode(errors="backslashreplace"))
+        where = f"in {file.name}"
+    except OSError:
+        warn(trace)
+        where = "above"
+    warn(f"hallplan: unexpected error: {cause}")
+    warn(f"This is no verdict on your hall. Please report it, with the traceback {where}")
+    if as_json:
+        say_json({"status": "unexpected error", "errors": [cause]})
+    return 3
 
 
 def flush() -> None:

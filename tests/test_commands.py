@@ -96,6 +96,29 @@ def test_finding_nothing_exits_with_1_and_says_why_even_when_quiet(cli, search_w
     assert not Path("out/layout.json").exists()
 
 
+def test_an_unexpected_error_exits_with_3_and_keeps_its_traceback(cli, search_with, monkeypatch, tmp_path):
+    def faulty_search(run):
+        raise LookupError("first line\nand many more")
+
+    search_with(faulty_search)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    code, out, err = cli("solve", "hall.json", "--json")
+    assert code == 3 and err.splitlines()[0] == "hallplan: unexpected error: LookupError: first line"
+    assert json.loads(out) == {"status": "unexpected error", "errors": ["LookupError: first line"]}
+    (trace,) = tmp_path.glob("hallplan-error-*.txt")
+    assert str(trace) in err and "Traceback" not in err and "faulty_search" in trace.read_text()
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "nowhere"))
+    code, out, err = cli("solve", "hall.json")
+    assert (code, out) == (3, "") and "faulty_search" in err
+
+
+def test_a_broken_install_exits_with_3(cli, monkeypatch, tmp_path):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.setitem(sys.modules, "hallplan.cli.check", None)
+    code, _, err = cli("check", "hall.json", "layout.json")
+    assert code == 3 and "ModuleNotFoundError" in err
+
+
 def test_route_leaves_the_machines_and_refine_reports_their_moves(cli):
     Path("drawn.csv").write_text("id,x,y,facing\nscanner,10,9,right\n")
     assert cli("route", "hall.json", "drawn.csv").code == 0
