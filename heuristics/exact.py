@@ -101,7 +101,7 @@ def _branch(run: Run) -> str:
             run.offer(layout)
     if outcome.status == "optimal" and instance.conveyor:
         return "solved for port-to-port distance"  # which proves nothing of a routed layout
-    return "optimal" if outcome.status == "optimal" else "stopped at its limit"
+    return {"optimal": "optimal", "error": "the solver failed"}.get(outcome.status, "stopped at its limit")
 
 
 def _route(run: Run, layout: Layout) -> None:

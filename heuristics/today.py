@@ -74,7 +74,7 @@ def _mend_start(run: Run) -> Mend:
                 repair.layout and caps.hold(moves_between(today, repair.layout))
             ):
                 found = found._replace(status=repair.status, layout=repair.layout)
-        if found.status is not Status.OUT_OF_TIME:
+        if found.status in (Status.REPAIRED, Status.IMPOSSIBLE):
             break
     if found.status is Status.IMPOSSIBLE:
         run.impossible = True

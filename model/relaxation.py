@@ -11,6 +11,7 @@ import highspy
 
 from hallplan.model.ends import dockable, least_lead, offset_of, play_of, port_of
 from hallplan.model.geometry import Facing, turn
+from hallplan.model.highs import SolverError, checked, new_highs, run
 from hallplan.model.instance import Instance
 from hallplan.model.layout import Terminal
 from hallplan.model.legs import End, Leg
@@ -96,25 +97,16 @@ class _Relaxation:
         return centre, shares
 
     def minimum(self) -> float:
-        highs = highspy.Highs()
-        for name, value in {
-            "output_flag": False,
-            "threads": 1,
-            "simplex_iteration_limit": _MOST_PIVOTS,
-        }.items():
-            highs.setOptionValue(name, value)
         low, high, costs = zip(*self._columns, strict=True)
         factors, least, most = zip(*self._rows, strict=True)
         starts = list(accumulate(map(len, factors), initial=0))
         columns, values = [c for row in factors for c in row], [v for row in factors for v in row.values()]
-        passed = (
-            highs.addCols(len(low), costs, low, high, 0, [], [], []),
-            highs.addRows(len(least), least, most, len(columns), starts[:-1], columns, values),
-            highs.run(),
-        )
-        if (
-            highspy.HighsStatus.kError in passed
-            or highs.getModelStatus() != highspy.HighsModelStatus.kOptimal
-        ):
+        try:
+            highs = new_highs(simplex_iteration_limit=_MOST_PIVOTS)
+            checked(highs.addCols(len(low), costs, low, high, 0, [], [], []))
+            checked(highs.addRows(len(least), least, most, len(columns), starts[:-1], columns, values))
+            if run(highs) != highspy.HighsModelStatus.kOptimal:
+                return 0.0
+        except SolverError:  # no handling cost is below 0, so this is still a true bound
             return 0.0
         return float(f"{highs.getObjectiveValue():.12g}")  # without the noise in the last digits

@@ -19,7 +19,10 @@ from pyomo.environ import (
 from pyomo.gdp import Disjunction
 
 from hallplan import InputError, Instance, Layout, Position
-from hallplan.model.milp import Repairer, RepairProgram, Status
+from hallplan.model.bounds import handling_bound
+from hallplan.model.milp import Limit, Repairer, RepairProgram, Status
+from hallplan.model.milp.limit import Clock
+from hallplan.model.milp.mending import mend
 
 TWO = Instance.from_dict(
     {
@@ -37,6 +40,11 @@ def with_part(make):
     return program
 
 
+def solve_with_two_threads():
+    theirs = SolverFactory("highs").solve(RepairProgram(TWO, CLASH).model, options={"threads": 2})
+    assert theirs.solver.termination_condition == "optimal"
+
+
 def either_end(m):
     return Disjunction(expr=[[m.y["a"] <= 3], [m.y["a"] >= 18]])
 
@@ -46,9 +54,14 @@ def test_our_solves_and_a_users_with_more_threads_take_turns():
     for _ in range(2):
         assert RepairProgram(TWO, CLASH).solve() == ("optimal", pytest.approx(1))
         assert Repairer(TWO).repair(CLASH).moved == pytest.approx(1)
-        theirs = SolverFactory("highs").solve(RepairProgram(TWO, CLASH).model, options={"threads": 2})
-        assert theirs.solver.termination_condition == "optimal"
+        solve_with_two_threads()
     assert Repairer(TWO).repair(CLASH).status is Status.REPAIRED
+
+
+def test_the_bound_and_a_users_solve_take_turns(scanner_hall):
+    for _ in range(2):
+        assert handling_bound(scanner_hall) == pytest.approx(160)
+        solve_with_two_threads()
 
 
 @pytest.mark.parametrize(
@@ -102,3 +115,5 @@ def test_a_solver_error_is_no_lack_of_time(monkeypatch, call):
     monkeypatch.setattr(highspy.Highs, call, lambda *_: highspy.HighsStatus.kError)
     assert RepairProgram(TWO, CLASH).solve().status == "error"
     assert Repairer(TWO).repair(CLASH).status is Status.FAILED
+    assert mend(TWO, CLASH).status is Status.FAILED
+    assert not RepairProgram(TWO, CLASH).by_sides(Clock(Limit()), 1)

@@ -65,7 +65,9 @@ def mend(
     fewest = math.ceil(bound - 1e-4)  # no price is over 1
     cheapest = max(0.0, bound * unit - sum(prices[name] * unit - costs[name] for name in costs))
     if not rough:
-        return Mend(Status.OUT_OF_TIME, None, fewest, cheapest)
+        return Mend(
+            Status.FAILED if outcome.status == "error" else Status.OUT_OF_TIME, None, fewest, cheapest
+        )
     return Mend(Status.REPAIRED, _tidied(instance, today, rough, caps, clock), fewest, cheapest)
 
 

@@ -109,6 +109,10 @@ class RepairProgram(_Movement):
         self._include_all()
         self._suggest(self._start)
 
+    def by_sides(self, clock: Clock, patience: int) -> bool:
+        """`solve` on a running clock, which earlier programs call. All sides are in the model already."""
+        return self.solve(clock.part(1.0).limit).solved
+
 
 class Repairer:
     """Repairs layouts of one instance. Threads may share it."""

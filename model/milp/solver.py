@@ -11,57 +11,21 @@ import numpy as np
 from pyomo.core import Constraint, Objective, Var
 
 from hallplan.model.errors import InputError
+from hallplan.model.highs import SolverError, checked, new_highs, run, set_options
 from hallplan.model.milp.limit import Clock, Limit, Outcome
 from hallplan.model.milp.linear import OTHER_SOLVER, Terms, collect
 
 _STATUS = highspy.HighsModelStatus
 _LIMITS = (_STATUS.kTimeLimit, _STATUS.kIterationLimit, _STATUS.kSolutionLimit, _STATUS.kInterrupt)
 _PIVOTS = 2_000  # between two looks at the limit; a callback would take the GIL at every pivot
-_LARGEST_FACTOR, _INFINITE = (
-    1e15,
-    1e20,
-)  # HiGHS refuses a row from the first on, a cost or bound from the second
-_SMALL_ROW = (
-    1e-3  # a row with no larger factor is scaled up, or it would hold by the solver's tolerance alone
-)
+_LARGEST_FACTOR = 1e15  # HiGHS refuses a row from here on
+_INFINITE = 1e20  # and a cost or a bound from here on
+_SMALL_ROW = 1e-3  # a row with no larger factor is scaled up, or the solver's tolerance alone would keep it
 _RESIDUAL = 1e-6  # by how much of its terms' size a solution may miss a row
 _UNDERSTOOD = {  # kinds of component that we pass on, or that restrict nothing
     *("Block", "Constraint", "Objective", "Var", "BooleanVar", "Expression", "Param", "Suffix"),
     *("Set", "SetOf", "RangeSet", "BuildAction", "BuildCheck", "ExternalFunction"),
 }
-
-
-class _Failure(Exception):
-    """HiGHS answered a call with an error."""
-
-
-def _checked(status: Any) -> None:
-    if status == highspy.HighsStatus.kError:
-        raise _Failure
-
-
-def _set(highs: Any, **options: object) -> None:
-    for name, value in options.items():
-        _checked(highs.setOptionValue(name, value))
-
-
-def _new_highs() -> Any:
-    highs = highspy.Highs()
-    _set(highs, output_flag=False, threads=1)
-    return highs
-
-
-def _run(highs: Any) -> Any:
-    """HiGHS keeps a scheduler for the calling thread, and fails if that was made for another thread count.
-
-    So we neither take over one from the user's solves, nor leave ours to them.
-    """
-    highspy.Highs.resetGlobalScheduler(True)
-    try:
-        _checked(highs.run())
-    finally:
-        highspy.Highs.resetGlobalScheduler(True)
-    return highs.getModelStatus()
 
 
 def solve_model(model: Any, limit: Limit) -> Outcome:
@@ -85,8 +49,7 @@ class Solver:
     """Minimises one model. Between solves, constraints may be added or deactivated, and the objective set."""
 
     def __init__(self, model: Any) -> None:
-        self._model, self._highs = model, _new_highs()
-        _set(self._highs, presolve="off", simplex_iteration_limit=_PIVOTS)
+        self._model, self._highs = model, new_highs(presolve="off", simplex_iteration_limit=_PIVOTS)
         self._variables: list[Any] = []
         self._columns: dict[int, int] = {}
         self._whole: list[int] = []  # the integer columns
@@ -104,7 +67,7 @@ class Solver:
             if not self._variables:
                 return Outcome("optimal", self._highs.getObjectiveOffset()[1])
             return self._branch(clock, gap, thorough) if self._whole else self._simplex(clock)
-        except _Failure:
+        except SolverError:
             return Outcome("error")
 
     def duals(self, constraints: list[Any]) -> np.ndarray:
@@ -132,8 +95,8 @@ class Solver:
     def _simplex(self, clock: Clock) -> Outcome:
         highs = self._highs
         while True:
-            _set(highs, time_limit=highs.getRunTime() + clock.left)
-            if (status := _run(highs)) != _STATUS.kIterationLimit or clock.over:
+            set_options(highs, time_limit=highs.getRunTime() + clock.left)
+            if (status := run(highs)) != _STATUS.kIterationLimit or clock.over:
                 break
         if status == _STATUS.kInfeasible:
             return Outcome("infeasible", math.inf)
@@ -146,23 +109,21 @@ class Solver:
         return Outcome("optimal", highs.getObjectiveValue())
 
     def _branch(self, clock: Clock, gap: float, thorough: bool) -> Outcome:
-        highs, whole = _new_highs(), np.array(self._whole, np.int32)
-        _checked(highs.passModel(self._highs.getLp()))
-        _checked(highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8)))
-        _set(highs, time_limit=clock.left, mip_rel_gap=gap)
+        highs, whole = new_highs(), np.array(self._whole, np.int32)
+        checked(highs.passModel(self._highs.getLp()))
+        checked(highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8)))
+        set_options(highs, time_limit=clock.left, mip_rel_gap=gap)
         if clock.limit.nodes is not None:
-            _set(highs, mip_max_nodes=min(max(int(clock.limit.nodes), 0), 2**31 - 1))
+            set_options(highs, mip_max_nodes=min(max(int(clock.limit.nodes), 0), 2**31 - 1))
         if not thorough:  # what pays in a long search costs most of a short one
-            _set(highs, mip_allow_restart=False, mip_pscost_minreliable=0)
-            _set(
-                highs,
-                **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")},
-            )
+            set_options(highs, mip_allow_restart=False, mip_pscost_minreliable=0)
+            for name in ("rins", "rens", "root_reduced_cost"):
+                set_options(highs, **{f"mip_heuristic_run_{name}": False})
         if known := [k for k in whole if self._variables[k].value is not None]:
             start = np.array([round(self._variables[k].value) for k in known], float)
             highs.setSolution(len(known), np.array(known, np.int32), start)  # a hint, which may be refused
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.over))
-        status, info = _run(highs), highs.getInfo()
+        status, info = run(highs), highs.getInfo()
         if status == _STATUS.kInfeasible:
             return Outcome("infeasible", math.inf)
         if status != _STATUS.kOptimal and status not in _LIMITS:  # the relaxation may tell why
@@ -171,9 +132,9 @@ class Solver:
             return Outcome("unknown", info.mip_dual_bound if info.mip_node_count > 0 else -math.inf)
         # A binary that is 1e-6 off, times a big M, would break a rule.
         values = np.array(highs.getSolution().col_value)[whole].round()
-        _checked(self._highs.changeColsBounds(len(whole), whole, values, values))
+        checked(self._highs.changeColsBounds(len(whole), whole, values, values))
         exact = self._simplex(Clock(Limit(seconds=clock.left + 1.0)))
-        _checked(
+        checked(
             self._highs.changeColsBounds(len(whole), whole, *_bounds([self._variables[k] for k in whole]))
         )
         if not exact.solved:
@@ -184,7 +145,7 @@ class Solver:
         """Pass on what has changed in the model. False if the time ran out, which spoils the solver."""
         highs, first = self._highs, self._highs.getNumRow()
         for constraint in [c for c in self._rows if not c.active]:
-            _checked(highs.changeRowBounds(self._rows.pop(constraint), -math.inf, math.inf))
+            checked(highs.changeRowBounds(self._rows.pop(constraint), -math.inf, math.inf))
         lower: list[float] = []
         upper, starts = [], []
         columns: list[int] = []
@@ -204,12 +165,12 @@ class Solver:
             factors += row.values()
         objective = self._new_objective()
         if new := self._variables[highs.getNumCol() :]:
-            _checked(highs.addVars(len(new), *_bounds(new)))
-        _checked(highs.addRows(len(lower), lower, upper, len(columns), starts, columns, factors))
+            checked(highs.addVars(len(new), *_bounds(new)))
+        checked(highs.addRows(len(lower), lower, upper, len(columns), starts, columns, factors))
         if objective:
             offset, costs = objective
-            _checked(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
-            _checked(highs.changeObjectiveOffset(offset))
+            checked(highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+            checked(highs.changeObjectiveOffset(offset))
         return True
 
     def _row(self, constraint: Any) -> tuple[float, dict[int, float], float]:
