@@ -18,7 +18,7 @@ def instances_of(sources: Source | Iterable[Source]) -> list[Instance]:
         raise InputError("give at least one instance")
     distinct: list[Instance] = []
     for instance in (source if isinstance(source, Instance) else read(source) for source in listed):
-        if all(instance.to_dict() != other.to_dict() for other in distinct):
+        if (instance.to_dict(), instance.constraints) not in [(i.to_dict(), i.constraints) for i in distinct]:
             distinct.append(instance)
     seen: Counter[str] = Counter()
     named = []

@@ -15,6 +15,8 @@ from hallplan.model import Instance, Layout
 from hallplan.model.front import least_costs
 
 PACKAGES = "hallplan", "pymoo", "pyomo", "highspy", "numba", "numpy", "networkx"
+# Fields and options that came after 169f589, with their defaults. So set, they leave a run's key as it was.
+_ADDED_LATER = [("move_cost", 0), ("play", 0), ("constraints", [])]
 
 
 class Outcome(NamedTuple):
@@ -63,10 +65,16 @@ class Job:
     @cached_property
     def key(self) -> str:
         """A folder name that changes with anything that could change the outcome."""
-        whole = json.dumps([self.instance.to_dict(), self.labels, self.settings], default=float)
+        hall = self.instance.to_dict() | {"constraints": self.instance.constraints}
+        whole = json.dumps([hall, self.labels, self.settings], default=float)
+        whole = json.dumps(json.loads(whole, object_pairs_hook=_without_later_defaults))
         name = re.sub(r"[^A-Za-z0-9]+", "-", self.instance.name)[:40].strip("-") or "hall"
         digest = hashlib.sha256(whole.encode()).hexdigest()[:10]
         return f"{name}_{self.method}_{self.labels['repair']}_{self.seed}_{digest}"
+
+
+def _without_later_defaults(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    return dict(pair for pair in pairs if pair not in _ADDED_LATER)
 
 
 def execute(job: Job) -> Outcome:

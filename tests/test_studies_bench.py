@@ -15,6 +15,7 @@ import pytest
 
 import hallplan
 from hallplan.heuristics.paper import Options
+from hallplan.model.constraints import LinearConstraint
 from hallplan.studies import bench, workers
 from hallplan.studies.benchmark import carry_out
 from hallplan.studies.jobs import execute
@@ -97,12 +98,24 @@ def test_a_run_that_raises_or_takes_its_process_down_becomes_a_row():
     assert list(result.summary["errors"]) == [2]
 
 
-def test_a_benchmark_of_crashes_is_still_written_and_tried_again(tmp_path, in_process, monkeypatch):
+def test_a_benchmark_of_crashes_is_still_written_and_tried_again(cli, tmp_path, in_process, monkeypatch):
     monkeypatch.setattr(hallplan, "solve", lambda *_, **__: 1 / 0)
     for _ in range(2):
-        bench(LINE, methods="nsga2,hybrid", seeds=1, out=tmp_path)
+        assert cli("bench", "line6", "--methods", "nsga2,hybrid", "--seeds", 1, "--out", tmp_path).code == 3
     assert len(in_process) == 4
     assert set(pd.read_csv(tmp_path / "runs.csv")["error"]) == {"ZeroDivisionError: division by zero"}
+
+
+def test_play_move_costs_and_own_constraints_make_other_runs():
+    rule = LinearConstraint(((LINE.machines[1].id, 0, 1.0),), 5, 30, "5 <= x <= 30")
+    halls = (
+        LINE,
+        LINE.replace(conveyor=LINE.conveyor.replace(play=0.01)),
+        LINE.replace(machines=[machine.replace(move_cost=1) for machine in LINE.machines]),
+        LINE.constrained([rule]),
+    )
+    assert len({plan(hall, "hybrid", None, 1, (1, None, None))[0].key for hall in halls}) == 4
+    assert len(plan(halls, "hybrid", None, 1, (1, None, None))) == 4
 
 
 def test_methods_without_a_repair_run_once_and_namesakes_are_told_apart():
