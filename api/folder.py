@@ -1,51 +1,40 @@
-"""The output folder.
-
-A ledger in it holds a digest of each file that we wrote. Only those files are ever removed. Any other file
-under a name that we must write, and any input of the run, is first copied to `kept/`.
-"""
+"""The output folder of a search: it holds one run's files, and loses none of the user's."""
 
 from __future__ import annotations
 
-import filecmp
-import hashlib
 import os
-import shutil
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hallplan.instances import write_layout
 from hallplan.model import InputError, Layout
-from hallplan.model.files import PathLike, atomic
+from hallplan.model.files import PathLike
+from hallplan.model.ledger import Inputs, Ledger, Writer
 
 if TYPE_CHECKING:
     from hallplan.findings import Findings
 
-LEDGER = ".hallplan-files"
 NAMES = (
     *("layout.json", "front.csv", "layout.svg", "layout.dxf", "report.html", "report.xlsx"),
     *("nearest-miss.json", "nearest-miss.html"),
 )
 
-Writers = dict[str, Callable[[Path], object]]
+Writers = dict[str, Writer]
 
 
 class Folder:
     """Making one raises InputError if the folder cannot be written, and leaves nothing behind."""
 
-    def __init__(self, path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
+    def __init__(self, path: PathLike, inputs: Inputs = ()) -> None:
         self.path = Path(path)
-        self.kept: list[tuple[Path, Path]] = []  # each rescued file, and its copy
-        self._inputs = {os.path.realpath(name) for name in inputs}
-        self._ledger: set[str] = set()
+        self.ledger = Ledger(path, inputs)
+        self.kept = self.ledger.kept
         with self._explained():
             self._probe()
-            with suppress(FileNotFoundError):
-                self._ledger = set((self.path / LEDGER).read_text("ascii", "ignore").splitlines())
 
     def save(self, layout: Layout) -> None:
         """Keep a run's best layout so far, in place of an earlier run's files."""
@@ -77,43 +66,16 @@ class Folder:
             self._put(name, writer)
         front = [f"front/{file.name}" for file in self.path.glob("front/layout-*.json")]
         for name in (*NAMES, *front):
-            if name not in writers and self._is_ours(name):
-                self._rescue(name)
-                (self.path / name).unlink()
+            if name not in writers:
+                self.ledger.remove(name)
         if front:
             with suppress(OSError):  # not empty
                 (self.path / "front").rmdir()
-        self._ledger = {_entry(name, self.path / name) for name in writers}
-        with atomic(self.path / LEDGER) as temporary:
-            temporary.write_text("".join(sorted(f"{entry}\n" for entry in self._ledger)), "ascii")
 
-    def _put(self, name: str, writer: Callable[[Path], object]) -> None:
-        target = self.path / name
-        self._rescue(name)
-        if target.is_symlink():
-            target.unlink()  # what it points at is not ours
-        with atomic(target) as temporary:
-            writer(temporary)
-            self._ledger.add(entry := _entry(name, temporary))
-            with (self.path / LEDGER).open("a", encoding="ascii") as ledger:  # before the file, for a kill
-                ledger.write(f"{entry}\n")
-
-    def _is_ours(self, name: str) -> bool:
-        file = self.path / name
-        return file.is_file() and not file.is_symlink() and _entry(name, file) in self._ledger
-
-    def _rescue(self, name: str) -> None:
-        """Copy a file that is about to go, unless it is only an earlier result."""
-        file = self.path / name
-        real = os.path.realpath(file)
-        if not file.is_file() or (self._is_ours(name) and real not in self._inputs):
-            return
-        self._inputs.discard(real)
-        copies = (self.path / "kept" / f"{file.stem}-{number}{file.suffix}" for number in count(1))
-        copy = next(c for c in copies if not c.exists() or filecmp.cmp(file, c, shallow=False))
-        with atomic(copy) as temporary:
-            shutil.copyfile(file, temporary)
-        self.kept.append((file, copy))
+    def _put(self, name: str, writer: Writer) -> None:
+        if (self.path / name).is_symlink():
+            (self.path / name).unlink()  # what it points at is not ours, and stays
+        self.ledger.put(name, writer)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -122,10 +84,6 @@ class Folder:
         except OSError as error:
             cause = error.strerror or error
             raise InputError(f"cannot write to {self.path}: {cause}; choose another folder") from None
-
-
-def _entry(name: str, file: Path) -> str:
-    return f"{hashlib.sha256(file.read_bytes()).hexdigest()}  {name}"
 
 
 def _writers(result: Findings) -> tuple[Writers, Writers]:

@@ -33,9 +33,10 @@ def run(args: Namespace) -> int:
     layouts = _load_all(args, instance)
     verdicts = [(name, hallplan.check(instance, layout)) for name, layout in layouts]
     if args.report:
+        from hallplan.model.ledger import save
         from hallplan.reports.page import write_check_page
 
-        write_check_page(args.report, instance, layouts[0][1])
+        save(args.report, lambda path: write_check_page(path, instance, layouts[0][1]))
     valid = all(verdict.valid for _, verdict in verdicts)
     if args.json:
         each = [{"file": name} | verdict_json(verdict) for name, verdict in verdicts]

@@ -31,6 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     terminal.tolerate_any_name()
+    terminal.hush_full_disk()
     words = list(sys.argv[1:] if argv is None else argv)
     try:
         return _run(_parser(words).parse_args(words))

@@ -1,6 +1,7 @@
 """Draw any layout, valid or not, to scale. The file's name gives the format: .svg, .png, .pdf or .dxf."""
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 
 from hallplan.cli.inputs import add_instance_options, load_instance, load_layout
 from hallplan.cli.searching import INSTANCE_HELP, LAYOUT_HELP
@@ -21,6 +22,7 @@ def run(args: Namespace) -> int:
     from pathlib import Path
 
     from hallplan.model import InputError
+    from hallplan.model.ledger import save
     from hallplan.reports.drawing import draw, format_of
 
     paths = args.out or ["layout.svg"]
@@ -32,7 +34,7 @@ def run(args: Namespace) -> int:
     layout = load_layout(args.layout, args, instance)
     today = load_layout(args.today, args, instance) if args.today else None
     for path in paths:
-        draw(instance, layout, path, today=today)
+        save(path, partial(draw, instance, layout, today=today))
         if not args.quiet:
             say(f"Wrote {path}")
     return 0

@@ -34,7 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
             add(f"--{flag}", action="store_true", help=meaning)
         else:
             add(f"--{flag}", type=type(default), default=default, metavar="N", help=f"{meaning} ({default})")
-    add("--force", action="store_true", help="also replace files that hallplan did not write")
+    add("--force", action="store_true", help="also replace files that are no instance; a copy is kept")
 
 
 def run(args: Namespace) -> int:

@@ -12,7 +12,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     text = "a .xlsx or .json file, or a folder for CSV files (default: hall.xlsx)"
     parser.add_argument("out", metavar="OUT", nargs="?", type=Path, default=Path("hall.xlsx"), help=text)
     parser.add_argument("--plan", metavar="DXF", type=Path, help="also write a sample CAD plan to this file")
-    parser.add_argument("--force", action="store_true", help="replace files that are there already")
+    parser.add_argument(
+        "--force", action="store_true", help="replace files that are there; edited ones are kept"
+    )
 
 
 def run(args: Namespace) -> int:
@@ -21,6 +23,7 @@ def run(args: Namespace) -> int:
     from hallplan.instances.text import name_of
     from hallplan.instances.writing import occupied
     from hallplan.model import InputError, Problem
+    from hallplan.model.ledger import save
 
     if args.plan and args.plan.suffix.lower() != ".dxf":
         raise InputError(f"{args.plan}: the sample plan is a DXF file; end its name in .dxf")
@@ -32,6 +35,6 @@ def run(args: Namespace) -> int:
     write(template(name_of(args.out)), args.out, force=True)
     say(f"Wrote {args.out}. Put in your own figures, then run: hallplan solve {shlex.quote(str(args.out))}")
     if args.plan:
-        write_sample_plan(args.plan)
+        save(args.plan, write_sample_plan)
         say(f"Wrote {args.plan}, a sample plan.")
     return 0

@@ -44,7 +44,7 @@ def search(args: Namespace, call: Callable[..., Result], layout_as: str, **more:
 
     instance = load_instance(args.instance, args, solvable=True)
     layout = None if args.layout is None else load_layout(args.layout, args, instance)
-    folder = Folder(args.out, inputs=filter(None, (args.instance, args.layout, args.plan, args.flows)))
+    folder = Folder(args.out, inputs=(args.instance, args.layout, args.plan, args.flows))
     save = Saver(folder)
     with display(instance, args.quiet) as show:
 
@@ -55,8 +55,6 @@ def search(args: Namespace, call: Callable[..., Result], layout_as: str, **more:
         shared = {"time_limit": args.time, "seed": args.seed, "workers": args.workers, "router": args.router}
         result = call(instance, progress=progress, **{layout_as: layout}, **shared, **more)
     files = folder.write(result)
-    for file, copy in folder.kept:
-        warn(f"The earlier {file} is kept as {copy}.")
     if args.json:
         say_json(_as_json(result, files))
     elif not (args.quiet and result):

@@ -67,6 +67,17 @@ def tolerate_any_name() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
+def hush_full_disk() -> None:
+    """A workbook that could not be saved fails again as it is cleared away, after the user was told."""
+
+    def hook(failure: "sys.UnraisableHookArgs") -> None:
+        if not isinstance(failure.exc_value, OSError):
+            sys.__unraisablehook__(failure)
+
+    if sys.unraisablehook is sys.__unraisablehook__:
+        sys.unraisablehook = hook
+
+
 @contextmanager
 def notices(quiet: bool) -> Iterator[None]:
     """Show what the library logs, such as that it is compiling."""

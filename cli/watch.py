@@ -12,6 +12,7 @@ from hallplan.model import InputError, Instance, Layout
 from hallplan.summary import costs_text
 
 SAVE_EVERY = 2.0  # seconds
+WARN_AFTER = 15.0  # a shorter run leaves no time to act, and its last message says the same
 
 
 class Saver:
@@ -20,7 +21,7 @@ class Saver:
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
         self._saved: Layout | None = None
-        self._due = 0.0
+        self._due, self._warned = 0.0, False
 
     def __call__(self, progress: Progress) -> None:
         if progress.seconds >= self._due and (best := progress.best) and best is not self._saved:
@@ -28,8 +29,10 @@ class Saver:
             try:
                 self._folder.save(best)
             except InputError as error:  # the search goes on: the trouble may pass before it ends
-                warn(f"hallplan: warning: {error}")
-                self._due += 60
+                self._saved = None
+                if progress.seconds >= WARN_AFTER and not self._warned:
+                    self._warned = True
+                    warn(f"hallplan: warning: {error}")
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import os
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,22 +10,30 @@ from hallplan.instances import json_files
 from hallplan.instances.options import Reading
 from hallplan.model import InputError, Instance, Layout, Problem
 from hallplan.model.files import PathLike, atomic
+from hallplan.model.ledger import Inputs, Ledger
 
 
 def write(instance: Instance, path: PathLike, *, force: bool = False) -> None:
     """Write an instance as JSON (`.json`), a workbook (`.xlsx`) or a folder of CSV files (no extension).
 
-    An earlier instance in hallplan's own form is replaced. Any other file is replaced only with `force`.
+    An earlier instance in hallplan's own form is replaced, and any other file only with `force`. Either way,
+    what hallplan did not write, or what was edited since, is first copied to `kept/`.
     """
-    path, data = Path(path), _brief(instance)
-    foreign = [] if force else [file for file in occupied(path) if not _is_ours(file)]
+    write_instance(instance, Path(path), force)
+
+
+def write_instance(instance: Instance, path: Path, force: bool, inputs: Inputs = ()) -> None:
+    """As `write`; a copy is kept of `inputs` too."""
+    data, ledger = _brief(instance), Ledger(path.parent if _form(path) else path, inputs)
+    taken = [] if force else occupied(path)
+    foreign = [file for file in taken if not ledger.is_ours(file.name) and not _has_our_form(file)]
     if foreign:
         fault = (
             "this file is there already, and is not as hallplan writes it; choose another name, or --force"
         )
         raise InputError(Problem(fault, place=str(file)) for file in foreign)
     if _form(path) == ".json":
-        _write_json(data, path)
+        ledger.put(path.name, partial(_write_json, data))
         return
     from hallplan.instances.tables.csv_files import write_csv
     from hallplan.instances.tables.export import NOTES, grids
@@ -32,13 +41,18 @@ def write(instance: Instance, path: PathLike, *, force: bool = False) -> None:
     if _form(path) == ".xlsx":
         from hallplan.instances.tables.workbooks import write_workbook
 
-        with atomic(path) as temporary:
+        with ledger.writing(path.name) as temporary:
             write_workbook(grids(instance, data), NOTES, temporary)
         return
-    spelt = {file.name.lower(): file for file in occupied(path)}
+    spelt = {file.name.lower(): file.name for file in occupied(path)}
     with ExitStack() as stack:  # no table is replaced until all are written
         for name, grid in grids(instance, data).items():
-            write_csv(grid, stack.enter_context(atomic(spelt.get(f"{name}.csv", path / f"{name}.csv"))))
+            write_csv(grid, stack.enter_context(ledger.writing(spelt.get(f"{name}.csv", f"{name}.csv"))))
+
+
+def write_json(instance: Instance, path: PathLike) -> None:
+    """The bare writer, for a `Ledger` of the caller's."""
+    _write_json(_brief(instance), path)
 
 
 def write_layout(layout: Layout, path: PathLike) -> None:
@@ -71,7 +85,7 @@ def _form(path: Path) -> str:
     return suffix
 
 
-def _is_ours(file: Path) -> bool:
+def _has_our_form(file: Path) -> bool:
     with suppress(InputError):
         if file.suffix.lower() == ".json":
             return {"hall", "machines"} <= json_files.load(file, "hallplan-instance", Reading()).data.keys()

@@ -104,6 +104,15 @@ class Evaluation:
         return max((piece.load for piece in self.network.pieces), default=0.0)
 
 
+class EmptyHall(Evaluation):
+    """The building before there is a layout. Only fixed machines stand, and nothing is judged."""
+
+    def __init__(self, instance: Instance) -> None:
+        fixed = [{"id": m.id} | m.fixed.to_dict() for m in instance.machines if m.fixed]
+        super().__init__(instance, Layout.from_dict({"machines": fixed}))
+        self.faults, self.priced = (), False
+
+
 def towards(p: Point, q: Point, metres: float) -> Point:
     share = metres / (math.dist(p, q) or 1.0)
     return p[0] + (q[0] - p[0]) * share, p[1] + (q[1] - p[1]) * share

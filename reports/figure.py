@@ -3,6 +3,7 @@
 import logging
 import warnings
 from contextlib import suppress
+from io import BytesIO
 from pathlib import Path
 
 from matplotlib import font_manager, ft2font, patheffects, style
@@ -20,7 +21,9 @@ def write_figure(picture: Picture, path: Path) -> None:
     with style.context("default"), warnings.catch_warnings():  # a user's own style might switch TeX on
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         dated = {"CreationDate": None} if path.suffix.lower() == ".pdf" else {}
-        _figure(picture, families).savefig(path, dpi=DPI, metadata=dated)
+        content = BytesIO()  # on a full disk, matplotlib's own clearing up would hide the cause
+        _figure(picture, families).savefig(content, format=path.suffix[1:].lower(), dpi=DPI, metadata=dated)
+    path.write_bytes(content.getvalue())
 
 
 def _figure(picture: Picture, families: list[str]) -> Figure:

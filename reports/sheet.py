@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from hallplan.model.geometry import Box
-from hallplan.reports.evaluation import Evaluation
+from hallplan.reports.evaluation import EmptyHall, Evaluation
 from hallplan.reports.scene import POINT, Items, picture, scene
 from hallplan.reports.shapes import (
     MUTED,
@@ -136,7 +136,7 @@ def _loads(x: float, y: float, pt: float, peak: float) -> Items:
 def _facts(evaluation: Evaluation) -> Iterator[str]:
     instance = evaluation.instance
     yield f"{number(instance.hall.length)} × {number(instance.hall.width)} m"
-    yield counted(len(evaluation.poses), "machine")
+    yield counted(len(evaluation.poses), "fixed machine" if isinstance(evaluation, EmptyHall) else "machine")
     if evaluation.priced:
         yield f"handling cost {number(evaluation.costs[0])}"
         if instance.conveyor:
@@ -146,6 +146,8 @@ def _facts(evaluation: Evaluation) -> Iterator[str]:
 
 
 def _state(evaluation: Evaluation) -> tuple[str, str]:
+    if isinstance(evaluation, EmptyHall):
+        return "Empty hall", MUTED
     if evaluation.faults:
         return f"Invalid: {counted(len(evaluation.faults), 'violation')}", RED
     return ("Floor plan", MUTED) if evaluation.priced else ("No conveyors", RED)

@@ -1,8 +1,9 @@
 """Instances × methods × repairs × seeds."""
 
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,9 @@ from matplotlib.figure import Figure
 from hallplan.folder import Folder
 from hallplan.heuristics import paper
 from hallplan.heuristics.paper import Options
-from hallplan.model import Layout
+from hallplan.model import InputError, Layout
 from hallplan.model.files import PathLike
+from hallplan.model.ledger import Ledger
 from hallplan.model.ranges import COUNT, require_choice, require_ranges
 from hallplan.reports.tables import write_csv
 from hallplan.studies import plots, store, workers
@@ -48,11 +50,12 @@ class Benchmark:
 
     def write(self, out: PathLike) -> None:
         """The tables and the plots."""
-        out = Path(out)
+        ledger = Ledger(out)
         for name in ("runs", "summary", "tests"):
-            write_csv(getattr(self, name), out / f"{name}.csv")
+            ledger.put(f"{name}.csv", partial(write_csv, getattr(self, name)))
         write_markdown(
-            out / "summary.md",
+            ledger,
+            "summary.md",
             "# Benchmark",
             "Costs are each front's least, over the valid runs. Without a valid layout the hypervolume is 0.",
             self.summary.drop(columns=["method", "repair"]),
@@ -62,9 +65,9 @@ class Benchmark:
             "![Fronts](fronts.png)",
             *(f"![Hypervolume against {axis}](convergence-{axis}.png)" for axis in plots.AXES),
         )
-        plots.save(self.plot_fronts(), out / "fronts.png")
+        ledger.put("fronts.png", partial(plots.save, self.plot_fronts()))
         for axis in plots.AXES:
-            plots.save(self.plot_convergence(axis), out / f"convergence-{axis}.png")
+            ledger.put(f"convergence-{axis}.png", partial(plots.save, self.plot_convergence(axis)))
 
 
 def bench(
@@ -122,7 +125,9 @@ def carry_out(
                     progress(len(done), len(jobs), job.labels | outcome.row)
     except BaseException:
         if folder and done:
-            write_csv(_runs([job for job in jobs if job.key in done], done), folder / "runs.csv")
+            so_far = _runs([job for job in jobs if job.key in done], done)
+            with suppress(InputError):  # what stopped the runs is the news
+                Ledger(folder).put("runs.csv", partial(write_csv, so_far))
         raise
     runs = _runs(jobs, done)
     fronts, histories = ({key: getattr(o, part) for key, o in done.items()} for part in ("front", "history"))

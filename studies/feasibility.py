@@ -3,17 +3,19 @@
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from hallplan.folder import Folder
-from hallplan.instances import write, write_layout
+from hallplan.instances import write_layout
+from hallplan.instances.writing import write_json
 from hallplan.methods import for_solve
 from hallplan.model import Instance, Layout
 from hallplan.model.files import PathLike
+from hallplan.model.ledger import Ledger
 from hallplan.model.ranges import COUNT, SECONDS, SEED, Range, require_choice, require_ranges
 from hallplan.reports.tables import write_csv
 from hallplan.studies import plots
@@ -44,27 +46,28 @@ class Study:
 
     def write(self, out: PathLike) -> None:
         """The tables, the plot, and the smallest halls with their layouts."""
-        out = Path(out)
+        ledger = Ledger(out)
         for name, frame in (("feasibility", self.table), ("trials", self.trials), ("halls", self.halls)):
-            write_csv(frame, out / f"{name}.csv")
+            ledger.put(f"{name}.csv", partial(write_csv, frame))
         smallest: list[str | pd.DataFrame] = ["## Smallest hall", *map(escaped, self.findings), self.halls]
         write_markdown(
-            out / "study.md",
+            ledger,
+            "study.md",
             "# Feasibility study",
             "Shares are of all candidates; metres moved of those free of overlap; costs of those routed.",
             self.table,
             "![Feasibility against fill](feasibility.png)",
             *(smallest if len(self.halls) else []),
         )
-        plots.save(self.plot(), out / "feasibility.png")
+        ledger.put("feasibility.png", partial(plots.save, self.plot()))
         for number, name in enumerate(self.table["instance"].unique(), 1):
-            hall, layout = (out / f"smallest-{number}-{part}.json" for part in ("instance", "layout"))
+            hall, layout = (f"smallest-{number}-{part}.json" for part in ("instance", "layout"))
             if name in self.smallest:
-                write(self.smallest[name][0], hall)
-                write_layout(self.smallest[name][1], layout)
+                ledger.put(hall, partial(write_json, self.smallest[name][0]))
+                ledger.put(layout, partial(write_layout, self.smallest[name][1]))
             else:  # those of an earlier study would pass for this one's
-                hall.unlink(missing_ok=True)
-                layout.unlink(missing_ok=True)
+                ledger.remove(hall)
+                ledger.remove(layout)
 
 
 def study(

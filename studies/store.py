@@ -1,21 +1,23 @@
 """Finished runs on disk: a folder for each, with its front and, written last, `run.json`."""
 
 import json
+from functools import partial
 from pathlib import Path
 
 from hallplan.instances import read_layout, write_layout
-from hallplan.model.files import atomic
+from hallplan.model.ledger import Ledger
 from hallplan.studies.jobs import Outcome
 
 
 def save(folder: Path, outcome: Outcome) -> None:
     names = [f"front-{k:03}.json" for k in range(1, len(outcome.front) + 1)]
+    ledger = Ledger(folder)
     for left_over in folder.glob("front-*.json"):  # of an attempt that was killed while saving
-        left_over.unlink()
+        ledger.remove(left_over.name)
     for name, layout in zip(names, outcome.front, strict=True):
-        write_layout(layout, folder / name)
+        ledger.put(name, partial(write_layout, layout))
     record = {"row": outcome.row, "front": names, "history": outcome.history}
-    with atomic(folder / "run.json") as path:
+    with ledger.writing("run.json") as path:
         path.write_text(json.dumps(record, default=lambda number: number.item()), encoding="utf-8")
 
 

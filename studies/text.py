@@ -1,12 +1,11 @@
 """Tables for reading: as Markdown, and as plain text."""
 
 import re
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from hallplan.model.files import atomic
+from hallplan.model.ledger import Ledger
 
 
 def markdown(frame: pd.DataFrame) -> str:
@@ -41,7 +40,7 @@ def _cell(column: str, value: Any) -> str:
     return str(value)
 
 
-def write_markdown(path: Path, *blocks: str | pd.DataFrame) -> None:
+def write_markdown(ledger: Ledger, name: str, *blocks: str | pd.DataFrame) -> None:
     text = "\n\n".join(block if isinstance(block, str) else markdown(block) for block in blocks)
-    with atomic(path) as temporary:
+    with ledger.writing(name) as temporary:
         temporary.write_text(text + "\n", encoding="utf-8")

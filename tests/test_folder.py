@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 import hallplan
-from hallplan.folder import LEDGER, Folder
+from hallplan.folder import Folder
+from hallplan.model.ledger import LEDGER
 
 RESULTS = {"layout.json", "front.csv", "layout.svg", "layout.dxf", "report.html", "report.xlsx"}
 FIRST = "front/layout-001.json"
