@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from hallplan.choices import MOST_WORKERS, REPAIRS, ROUTERS, default_time_limit, default_workers
+from hallplan.choices import MOST_WORKERS, default_time_limit, default_workers
 from hallplan.heuristics.run import Settings
 from hallplan.model import InputError, Instance, Layout, Problem
+from hallplan.model.choices import REPAIRS, ROUTERS
 from hallplan.model.machine_rules import placed_once
 from hallplan.model.necessary_conditions import infeasibilities
 from hallplan.model.ranges import COUNT, SECONDS, SEED, Range, require_choice

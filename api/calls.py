@@ -3,13 +3,13 @@
 from hallplan import methods
 from hallplan.arguments import checked_settings, with_budget
 from hallplan.caps import with_change
-from hallplan.choices import METHODS
 from hallplan.driver import Callback, drive
 from hallplan.heuristics import paper
 from hallplan.heuristics.run import Run
 from hallplan.model import InputError, Instance, Layout
 from hallplan.model.bounds import handling_bound
 from hallplan.model.checker import machine_violations
+from hallplan.model.choices import METHODS
 from hallplan.model.ranges import require_choice
 from hallplan.result import Result
 

@@ -1,12 +1,7 @@
-"""The words and defaults that the calls and the commands share."""
+"""The defaults that the calls and the commands share."""
 
-import os
+from hallplan.model.choices import cores
 
-from hallplan.heuristics import paper
-
-PAPER_METHODS, REPAIRS = paper.METHODS, paper.REPAIRS
-METHODS = ("hybrid", *PAPER_METHODS, "exact")
-ROUTERS = ("networkx", "compiled")
 MOST_WORKERS = 256
 
 
@@ -19,5 +14,4 @@ def default_time_limit(machines: int) -> float:
 
 def default_workers() -> int:
     """The cores that this process may use, up to 8."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, 8)
+    return min(cores(), 8)

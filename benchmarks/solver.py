@@ -95,8 +95,8 @@ def large(out: Path) -> None:
 
 
 def routers(out: Path) -> None:
+    from hallplan.compiled.hall import poses_of
     from hallplan.routing import Router
-    from hallplan.routing.plans import poses_of
 
     instance = hallplan.read("plant20")
     solved("plant20", SECONDS["plant20"], 1, out)

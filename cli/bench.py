@@ -3,12 +3,12 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from hallplan.choices import METHODS, ROUTERS
 from hallplan.cli.inputs import add_instance_options, load_instance
 from hallplan.cli.paper_options import add_paper_options, paper_options
 from hallplan.cli.searching import INSTANCE_HELP
 from hallplan.cli.terminal import say, warn
 from hallplan.heuristics import paper
+from hallplan.model.choices import METHODS, ROUTERS
 
 SHOWN = [
     "instance",

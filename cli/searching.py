@@ -6,9 +6,9 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from hallplan.choices import ROUTERS
 from hallplan.cli.inputs import add_instance_options, load_instance, load_layout
 from hallplan.cli.terminal import say, say_json, warn
+from hallplan.model.choices import ROUTERS
 
 if TYPE_CHECKING:
     from pathlib import Path

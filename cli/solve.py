@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 import hallplan
-from hallplan.choices import METHODS, REPAIRS
 from hallplan.cli.paper_options import add_paper_options, paper_options
 from hallplan.cli.searching import LAYOUT_HELP, add_iterations, add_search_arguments, search
+from hallplan.model.choices import METHODS, REPAIRS
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from hallplan.model import Instance, Layout, Leg
 from hallplan.model.geometry import TOLERANCE, Box, Point
 from hallplan.model.layout import terminals
 from hallplan.model.network import build_network, tidy_paths
-from hallplan.routing.floor import lead_of
+from hallplan.routing.loading import lead_of
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,8 @@ def explain(instance: Instance, layout: Layout, ways: dict[Leg, list[Point]]) ->
     barriers += [(f"obstacle {o.id}", o.box.grown(belt.gap)) for o in instance.obstacles]
     barriers += [(f"aisle {aisle.id}", aisle.box) for aisle in instance.aisles]
 
-    def in_the_way(things: list[tuple[str, Box]], boxes: list[Box]) -> list[str]:
-        return [name for box in boxes for name, thing in things if thing.apart(box) < -TOLERANCE]
+    def in_the_way(barriers: list[tuple[str, Box]], boxes: list[Box]) -> list[str]:
+        return [name for box in boxes for name, barrier in barriers if barrier.apart(box) < -TOLERANCE]
 
     def names(leg: Leg, way: list[Point]) -> list[str]:
         if way:

@@ -2,40 +2,38 @@
 
 import numpy as np
 
-from hallplan.model import Conveyor, Instance, Layout, Leg, Position
-from hallplan.model.geometry import FACINGS, Point, manhattan
+from hallplan.compiled.geometry import EPS
+from hallplan.compiled.hall import layout_of, poses_of
+from hallplan.model import Conveyor, Instance, Layout, Leg
+from hallplan.model.geometry import Point, manhattan
 from hallplan.model.layout import terminals
 from hallplan.model.network import tidy_paths
-from hallplan.routing.records import EPS, MAX_CORNERS, Floor
-from hallplan.routing.transfer import Plan, restore, save
+from hallplan.routing.edits import entries
+from hallplan.routing.edits.state import Floor
+from hallplan.routing.network.state import MAX_CORNERS
+from hallplan.routing.network.transfer import Plan
 
 
 def blank_plan(floor: Floor) -> Plan:
-    legs = floor["leg_count"]
-    poses, points = np.zeros((floor["machine_count"], 3)), np.empty((legs * MAX_CORNERS, 2))
+    legs = floor.network.leg_count
+    poses, points = np.zeros((floor.network.hall.machine_count, 3)), np.empty((legs * MAX_CORNERS, 2))
     return Plan(poses, np.zeros(legs + 1, np.int64), points)
 
 
 def plan_of(floor: Floor) -> Plan:
     """A copy of what stands and lies on the floor."""
     plan = blank_plan(floor)
-    save(floor, plan)
+    entries.save(floor.base, plan)
     return plan._replace(points=plan.points[: plan.starts[-1]].copy())
 
 
+def load(floor: Floor, plan: Plan) -> None:
+    """Clear the floor, and put a plan on it."""
+    entries.restore(floor.base, plan)
+
+
 def unrouted(poses: np.ndarray, legs: int) -> Plan:
-    """A plan without paths. A row of `poses` is x, y and the index of the facing."""
     return Plan(np.ascontiguousarray(poses, float), np.zeros(legs + 1, np.int64), np.empty((0, 2)))
-
-
-def place(floor: Floor, poses: np.ndarray) -> None:
-    """Clear the floor, and set the machines down."""
-    restore(floor, unrouted(poses, floor["leg_count"]))
-
-
-def poses_of(instance: Instance, layout: Layout) -> np.ndarray:
-    poses = layout.poses
-    return np.array([(p.x, p.y, FACINGS.index(p.facing)) for p in (poses[name] for name in instance.machine)])
 
 
 def plan_from(instance: Instance, layout: Layout) -> Plan:
@@ -52,14 +50,10 @@ def plan_from(instance: Instance, layout: Layout) -> Plan:
 
 
 def layout_from(instance: Instance, plan: Plan) -> Layout:
-    poses, points = plan.poses.round(9).tolist(), plan.points[: plan.starts[-1]].round(9).tolist()
-    machines = (
-        Position(id=name, x=x, y=y, facing=FACINGS[int(facing)])
-        for name, (x, y, facing) in zip(instance.machine, poses, strict=True)
-    )
+    points = plan.points[: plan.starts[-1]].round(9).tolist()
     conveyors = (
         Conveyor.joining(leg.source, leg.target, points[start:stop])
         for leg, start, stop in zip(instance.legs, plan.starts, plan.starts[1:], strict=False)
         if stop > start
     )
-    return Layout(instance=instance.name, machines=tuple(machines), conveyors=tuple(conveyors))
+    return layout_of(instance, plan.poses).model_copy(update={"conveyors": tuple(conveyors)})

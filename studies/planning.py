@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from itertools import product
 
 from hallplan.arguments import checked_settings
-from hallplan.choices import METHODS
 from hallplan.heuristics import paper
 from hallplan.heuristics.paper import Options
 from hallplan.model import InputError, Problem
+from hallplan.model.choices import METHODS
 from hallplan.model.necessary_conditions import infeasibilities
 from hallplan.model.ranges import COUNT, SEED, require_ranges
 from hallplan.studies.arguments import Source, choices, instances_of

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import hallplan
-from hallplan.heuristics.hybrid.pool import Candidate, Pool
+from hallplan.heuristics.pool import Candidate, Pool
 from hallplan.model import Layout
 from hallplan.model.front import Weights
-from hallplan.routing import reference
+from hallplan.routing.engines import networkx as reference
 
 
 @pytest.fixture(scope="module")

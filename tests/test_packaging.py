@@ -6,7 +6,6 @@ import os
 import shutil
 import subprocess
 import sys
-import sysconfig
 import zipfile
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
@@ -16,13 +15,14 @@ import pytest
 import hallplan
 
 ROOT = Path(__file__).parent.parent
-BELOW_API = {"model", "instances", "routing", "heuristics", "reports"}
+BELOW_API = {"model", "compiled", "instances", "routing", "heuristics", "reports"}
 MAY_IMPORT = {
     "model": set(),
     "instances": {"model"},
-    "routing": {"model"},
+    "compiled": {"model"},
+    "routing": {"model", "compiled"},
     "reports": {"model"},
-    "heuristics": {"model", "routing"},
+    "heuristics": {"model", "compiled", "routing"},
     "api": BELOW_API,
     "studies": BELOW_API | {"api"},
     "cli": BELOW_API | {"api", "studies"},
@@ -80,6 +80,12 @@ def test_imports_run_one_way(folder):
         assert used <= MAY_IMPORT[folder] | {folder} or file.name == "__main__.py", file
 
 
+def test_heuristics_reach_routing_through_one_door():
+    for file in (ROOT / "heuristics").rglob("*.py"):
+        used = {name for name in modules_imported(file.read_bytes()) if name.startswith("hallplan.routing")}
+        assert used <= {"hallplan.routing", "hallplan.routing.operations"}, file
+
+
 def test_no_modules_import_each_other_in_a_circle():
     assert circle({name: file.read_bytes() for name, file in MODULES.items()}) is None
 
@@ -128,7 +134,7 @@ def test_the_wheel_is_complete_and_works_outside_the_checkout(tmp_path, scanner_
 
     def run(*words):
         # -S leaves out the .pth file through which an editable install would step in.
-        path = os.pathsep.join([str(site), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")])
+        path = os.pathsep.join([str(site), *(entry for entry in sys.path if entry.endswith("-packages"))])
         command = [sys.executable, "-S", "-m", "hallplan", *words]
         return subprocess.check_output(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": path})
 

@@ -6,15 +6,29 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hallplan
-from hallplan.heuristics.hybrid.annealer import Annealer
+from hallplan.compiled.hall import poses_of
+from hallplan.compiled.jit import entry
+from hallplan.heuristics.annealing.annealer import Annealer
 from hallplan.model import Instance, Layout, check
+from hallplan.model.choices import ROUTERS
 from hallplan.model.front import Weights
-from hallplan.routing import Router, compiled, edits, reference
-from hallplan.routing.engines import ENGINES
-from hallplan.routing.floor import Effort, new_floor, rough_costs, set_effort, set_weights
-from hallplan.routing.plans import layout_from, place, plan_of, poses_of, unrouted
-from hallplan.routing.transfer import queue_missing
+from hallplan.routing import Router
+from hallplan.routing.edits import entries
+from hallplan.routing.engines import compiled, networkx
+from hallplan.routing.operations import (
+    Effort,
+    costs_of,
+    layout_from,
+    load,
+    new_floor,
+    plan_of,
+    rough_costs,
+    set_effort,
+    set_weights,
+    unrouted,
+)
 
+compiled_search = entry(compiled.shortest_path.function)
 BELT = {"width": 1, "min_straight": 1, "cost_per_metre": 10, "turn_cost": 100, "junction_cost": 200}
 
 
@@ -41,7 +55,7 @@ def units(verdict):
     return sorted(unit.kind for unit in verdict.network.units)
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", ROUTERS)
 @pytest.mark.parametrize(
     ("b", "metres", "turns"),
     [((5, 12), 5, 0), ((12, 12, "right"), 12, 1), ((9, 15), 12, 2), ((9, 5, "down"), 7, 2)],
@@ -52,7 +66,7 @@ def test_one_leg_is_a_straight_an_l_a_z_or_a_u(engine, b, metres, turns):
     assert units(verdict) == ["turn"] * turns
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", ROUTERS)
 def test_ports_slightly_out_of_line_get_no_short_straight(engine):
     assert len(units(routed(*hall({"A": (10, 5), "B": (10.3, 20)}, [("A", "B", 1)]), engine))) == 4
 
@@ -80,7 +94,7 @@ def test_belts_cross_only_where_that_is_allowed(belt, crosses):
     assert ("crossing" in units(verdict)) == crosses
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", ROUTERS)
 def test_a_blocked_leg_is_named_with_its_blocker(engine):
     pillar = {"id": "pillar", "x": 5, "y": 7.5, "length": 2, "width": 1}
     instance, layout = hall({"A": (5, 5), "B": (20, 20)}, [("A", "B", 1)], obstacles=[pillar])
@@ -153,19 +167,19 @@ def assert_only_legs_are_missing(instance, plan, costs):
 @given(halls, st.sampled_from([0.03, 0.5, 0.97]))
 def test_both_engines_find_the_same_cost_for_every_leg(instance, share):
     floor = new_floor(instance, 1)
-    set_weights(floor, Weights.relative(rough_costs(instance), share))
+    set_weights(floor.network, Weights.relative(rough_costs(instance), share))
     set_effort(floor, Effort(states=20_000))
-    place(floor, sketched(instance, share)[1])
-    queue_missing(floor)
+    load(floor, unrouted(sketched(instance, share)[1], len(instance.legs)))
+    entries.begin_pass(floor.base)
     found = 0
-    while edits.ask_next(floor):
-        by_networkx = reference.shortest_path(floor)
-        by_numba = compiled.shortest_path(floor)
+    while entries.ask_next(floor.base):
+        by_networkx = networkx.shortest_path(floor)
+        by_numba = compiled_search(floor.network, floor.search)
         assert by_numba == pytest.approx(by_networkx, rel=1e-7)
         found += math.isfinite(by_numba)
-        edits.settle(floor, by_numba)
+        entries.settle(floor.base, by_numba)
     assert found
-    assert_only_legs_are_missing(instance, plan_of(floor), (floor["handling"], floor["conveyor"]))
+    assert_only_legs_are_missing(instance, plan_of(floor), costs_of(floor.network))
 
 
 @settings(derandomize=True, max_examples=25, deadline=None)
@@ -177,7 +191,7 @@ def test_the_annealer_keeps_the_rules_and_counts_its_costs_as_the_checker_does(i
         assert_only_legs_are_missing(instance, candidate.plan, candidate.costs)
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", ROUTERS)
 def test_a_leg_that_was_never_tried_blames_nothing(engine):
     instance, layout = hall({"A": (5, 5), "B": (20, 20)}, [("A", "B", 1)])
     (blocked,) = Router(instance, engine).route(layout, stop=lambda: True).blocked

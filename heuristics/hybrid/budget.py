@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 
 from hallplan.heuristics.run import Run
 
-EFFORT = 10_000  # of one iteration: so many steps of a sketch, or states expanded in the search for paths
 PER_SECOND = 60  # iterations that a worker does in a second, roughly; only for planning
 EVALUATIONS = 200  # in one iteration, roughly; only for planning
 

@@ -7,14 +7,13 @@ from itertools import count, cycle, islice
 
 from hallplan.heuristics.finish import finish
 from hallplan.heuristics.hybrid.budget import planned_seconds
-from hallplan.heuristics.hybrid.pool import Candidate, Pool, candidate_of
 from hallplan.heuristics.hybrid.worker import Task, Worker
+from hallplan.heuristics.pool import Candidate, Pool, candidate_of
 from hallplan.heuristics.run import Run
 from hallplan.model import Layout
 from hallplan.model.front import Costs
 from hallplan.routing import Router
-from hallplan.routing.floor import rough_costs
-from hallplan.routing.plans import layout_from
+from hallplan.routing.operations import layout_from, rough_costs
 
 # A weighting is the handling cost's share of the objective. A cheap network takes the longest to find.
 _FRESH = (0.7, 0.15, 0.5, 0.95, 0.35, 0.85)

@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hallplan.heuristics.hybrid.annealer import Annealer
-from hallplan.heuristics.hybrid.budget import EFFORT, Slice
-from hallplan.heuristics.hybrid.pool import Candidate, candidate_of
+from hallplan.heuristics.annealing.annealer import EFFORT, Annealer
+from hallplan.heuristics.hybrid.budget import Slice
 from hallplan.heuristics.limits import limit_of
+from hallplan.heuristics.pool import Candidate, candidate_of
 from hallplan.heuristics.run import Run
 from hallplan.heuristics.window import rearranged
 from hallplan.model import Layout
 from hallplan.model.checker import machine_violations
 from hallplan.model.front import Weights
 from hallplan.model.milp import Repairer, Status, compact
-from hallplan.routing.plans import layout_from, plan_from, unrouted
+from hallplan.routing.operations import layout_from, plan_from, unrouted
 
 _SKETCH = 0.35  # of a fresh task's time
 _WINDOWS = 0.2  # the chance that a restart begins with a window MILP

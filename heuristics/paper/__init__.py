@@ -1,7 +1,9 @@
 """The four algorithms of Zhu, Li, Cao and Liu (2021), on pymoo."""
 
-from hallplan.heuristics.paper.options import METHODS, REPAIRS, Options
+from hallplan.heuristics.paper.options import Options
 from hallplan.heuristics.run import Run
+from hallplan.model.choices import PAPER_METHODS as METHODS
+from hallplan.model.choices import REPAIRS
 
 __all__ = ["METHODS", "REPAIRS", "Options", "is_warm", "search", "warm_up"]
 
@@ -25,7 +27,7 @@ def warm_up() -> None:
 def is_warm() -> bool:
     """Whether `warm_up` has nothing to compile."""
     from hallplan import routing
+    from hallplan.compiled.jit import is_compiled
     from hallplan.heuristics.paper.loop import KERNELS
-    from hallplan.routing.jit import is_compiled
 
     return routing.is_warm() and all(map(is_compiled, KERNELS))

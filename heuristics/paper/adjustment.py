@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hallplan.compiled.jit import entry, kernel
 from hallplan.heuristics.paper.floor import SLACK, Floor, Legs, Rect, end_at, intrusion
 from hallplan.model import Belt
-from hallplan.routing.jit import entry, kernel
 
 
 class Spans(NamedTuple):

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hallplan.compiled.jit import entry, inline, kernel
 from hallplan.model import End, Instance, Layout, Machine, Pose, Position
 from hallplan.model.geometry import FACINGS, Box
 from hallplan.model.layout import terminals
-from hallplan.routing.jit import entry, inline, kernel
 
 SLACK = 1e-6  # metres by which a rule may be missed; well within the checker's tolerance
 

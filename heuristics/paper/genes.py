@@ -6,11 +6,11 @@ import numpy as np
 from pymoo.core.sampling import Sampling
 from pymoo.operators.mutation.pm import PM
 
+from hallplan.compiled.hall import poses_of
 from hallplan.heuristics.paper.floor import SLACK, floor_of, intrusion
 from hallplan.heuristics.paper.options import Options
 from hallplan.model import Instance, Layout
 from hallplan.model.geometry import FACINGS
-from hallplan.routing.plans import poses_of
 
 DRAWS = 200  # of a cell and a facing, before a machine is put down where it overlaps least
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hallplan.heuristics.hybrid.annealer import Annealer
+from hallplan.heuristics.annealing.annealer import Annealer
 from hallplan.heuristics.run import Run
 from hallplan.model.front import Weights
-from hallplan.routing.floor import rough_costs
+from hallplan.routing.operations import rough_costs
 
 
 def immigrants(run: Run) -> Iterator[np.ndarray]:

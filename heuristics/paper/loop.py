@@ -10,8 +10,8 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.sbx import SBX
 
+from hallplan.heuristics.annealing.sketch import sketch
 from hallplan.heuristics.finish import finish
-from hallplan.heuristics.hybrid.sketch import sketch
 from hallplan.heuristics.limits import limit_of
 from hallplan.heuristics.paper.adjustment import adjust_pairs
 from hallplan.heuristics.paper.floor import intrusion, manhattan_cost, overlap
@@ -23,7 +23,7 @@ from hallplan.heuristics.paper.options import Options
 from hallplan.heuristics.paper.repairs import Exact, Shift, pair_adjustment, repair_named
 from hallplan.heuristics.paper.shift import shift
 from hallplan.heuristics.run import Run, Settings
-from hallplan.routing.warmth import tiny_instance
+from hallplan.routing.operations import tiny_instance
 
 KERNELS = intrusion, overlap, manhattan_cost, adjust_pairs, shift, sketch
 PENALTY = 1e18  # the paper's "large number"

@@ -7,9 +7,6 @@ from typing import Any
 
 from hallplan.model import InputError, Problem
 
-METHODS = ("nsga2-route", "mopso-route", "nsga2", "mopso")
-REPAIRS = ("milp", "shift", "penalty")
-
 
 def _number(default: float, low: float, high: float, meaning: str) -> Any:
     return field(default=default, metadata={"range": (low, high), "help": meaning})

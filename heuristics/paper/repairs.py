@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hallplan.compiled.hall import poses_of
+from hallplan.compiled.randomness import random_state
 from hallplan.heuristics.paper.adjustment import Spans, adjust_pairs
 from hallplan.heuristics.paper.floor import floor_of, layout_of, legs_of, overlap
 from hallplan.heuristics.paper.shift import shift
 from hallplan.model import Instance
 from hallplan.model.milp import Limit, Repairer, Status
-from hallplan.routing.jit import random_state
-from hallplan.routing.plans import poses_of
 
 Repair = Callable[[np.ndarray], np.ndarray]  # poses to poses; one that fails returns what it was given
 

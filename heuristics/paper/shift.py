@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from hallplan.compiled.jit import entry, kernel
+from hallplan.compiled.randomness import uniform
 from hallplan.heuristics.paper.floor import Floor, clash, depth, overlap
-from hallplan.routing.jit import entry, kernel, uniform
 
 PLACES = 20  # tried for the whole group; in an empty hall the first one always does
 

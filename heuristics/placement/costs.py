@@ -1,18 +1,19 @@
 """What a machine's pose costs: the handling of its flows, and its overlap with whatever it must avoid."""
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
+from hallplan.compiled.geometry import EPS, Edges, lowest_bit
+from hallplan.compiled.hall import Machine, body_of
+from hallplan.compiled.jit import inline, kernel
+from hallplan.heuristics.annealing.group import Member
 from hallplan.heuristics.placement.board import Board
-from hallplan.routing.jit import inline, kernel
-from hallplan.routing.records import EPS, Edges, Record
 
 TOUCH = 1e-9  # boxes that overlap by less only touch
 STIFFNESS = 60.0
 
 
 @inline
-def within(machine: Record, facing: int, axis: int, value: float) -> float:
+def within(machine: Machine, facing: int, axis: int, value: float) -> float:
     """The nearest coordinate of the centre that hall, region and `fixed` allow."""
     centres = machine.shapes[facing].centres
     return max(centres.lo[axis], min(centres.hi[axis], value))
@@ -20,7 +21,7 @@ def within(machine: Record, facing: int, axis: int, value: float) -> float:
 
 @inline
 def put(board: Board, index: int, x: float, y: float, facing: int) -> None:
-    machine = board.machines[index]
+    machine = board.hall.machines[index]
     machine.at[0], machine.at[1], machine.facing = x, y, facing
     zone = machine.shapes[facing].zone
     board.edges[0, index], board.edges[1, index] = x + zone.lo[0], y + zone.lo[1]
@@ -33,13 +34,6 @@ def put(board: Board, index: int, x: float, y: float, facing: int) -> None:
 @inline
 def box_of(board: Board, index: int) -> Edges:
     return board.edges[0, index], board.edges[1, index], board.edges[2, index], board.edges[3, index]
-
-
-@inline
-def body_of(machine: Record, margin: float) -> Edges:
-    half = machine.shapes[machine.facing].half
-    dx, dy = half[0] + margin, half[1] + margin
-    return machine.at[0] - dx, machine.at[1] - dy, machine.at[0] + dx, machine.at[1] + dy
 
 
 @inline
@@ -65,28 +59,28 @@ def hits(board: Board, box: Edges, first: int, stop: int) -> int:
 @kernel
 def overlap(board: Board, index: int) -> tuple[float, float]:
     """By how much a machine breaks the rules, and what that costs."""
-    machine, zone, metres, priced = board.machines[index], box_of(board, index), 0.0, 0.0
+    machine, zone, metres, priced = board.hall.machines[index], box_of(board, index), 0.0, 0.0
     for first in range(0, board.first_aisle, 64):
         bits = hits(board, zone, first, board.first_aisle)
         while bits:
-            other = first + trailing_zeros(bits)
+            other = first + lowest_bit(bits)
             bits &= bits - 1
             if other != index:
                 part = depth(board, zone, box_of(board, other))
                 metres, priced = metres + part, priced + part * board.prices[other]
     for other in range(board.first_aisle, board.box_count):
         metres += depth(board, body_of(machine, 0.0), box_of(board, other))
-    for k in range(machine.rules[0], machine.rules[1]):
-        rule = board.rules[k]
-        part = depth(board, body_of(machine, rule.distance), body_of(board.machines[rule.other], 0.0))
+    for k in range(machine.separations[0], machine.separations[1]):
+        rule = board.hall.separations[k]
+        part = depth(board, body_of(machine, rule.distance), body_of(board.hall.machines[rule.other], 0.0))
         metres, priced = metres + part, priced + part * board.prices[rule.other]
     return metres, priced + metres * board.prices[index]
 
 
 @inline
-def handling_rise(board: Board, member: Record) -> float:
+def handling_rise(board: Board, member: Member) -> float:
     """What it adds to the handling cost if a machine takes the pose that a move holds for it."""
-    machine, points, total = board.machines[member.machine], board.points, 0.0
+    machine, points, total = board.hall.machines[member.machine], board.points, 0.0
     for index in range(machine.ends[0], machine.ends[1]):
         end, x, y = board.ends[index], points[index, 0], points[index, 1]
         to_x, to_y = (
@@ -117,5 +111,5 @@ def keep_if_best(board: Board, metres: float, cost: float) -> None:
     if metres < board.best_overlap or (metres == board.best_overlap and cost < board.best_cost):
         board.best_overlap, board.best_cost = metres, cost
         for index in range(board.count):
-            pose, machine = board.best[index], board.machines[index]
+            pose, machine = board.best[index], board.hall.machines[index]
             pose.at[0], pose.at[1], pose.facing = machine.at[0], machine.at[1], machine.facing

@@ -2,35 +2,34 @@
 
 import math
 
-from numba.cpython.unsafe.numbers import trailing_zeros
-
-from hallplan.heuristics.placement.board import MAX_GROUP, Board
+from hallplan.compiled.geometry import Edges, lowest_bit
+from hallplan.compiled.jit import inline, kernel
+from hallplan.compiled.randomness import below, uniform
+from hallplan.heuristics.placement.board import Board
 from hallplan.heuristics.placement.costs import box_of, hits, within
-from hallplan.routing.jit import below, inline, kernel, uniform
-from hallplan.routing.records import Edges
 
 
 @kernel
 def _join(board: Board, index: int, x: float, y: float, facing: int) -> None:
-    machine = board.machines[index]
-    if not (machine.fixed or machine.grouped or board.group_size == MAX_GROUP):
+    machine = board.hall.machines[index]
+    if not (machine.fixed or board.group.holds[index] or board.group.size == len(board.group.members)):
         facing = facing if machine.shapes[facing].allowed else machine.facing
-        member = board.group[board.group_size]
+        member = board.group.members[board.group.size]
         member.machine, member.facing = index, facing
         member.at[0], member.at[1] = within(machine, facing, 0, x), within(machine, facing, 1, y)
-        machine.grouped = 1
-        board.group_size += 1
+        board.group.holds[index] = 1
+        board.group.size += 1
 
 
 @kernel
 def _shift(board: Board, index: int, axis: int, metres: float) -> None:
-    machine = board.machines[index]
+    machine = board.hall.machines[index]
     _join(board, index, machine.at[0] + metres * (1 - axis), machine.at[1] + metres * axis, machine.facing)
 
 
 @kernel
 def any_facing(board: Board, index: int) -> int:
-    machine, facing = board.machines[index], below(board.random, 4)
+    machine, facing = board.hall.machines[index], below(board.random, 4)
     while not machine.shapes[facing].allowed:
         facing = (facing + 1) & 3
     return facing
@@ -50,7 +49,7 @@ def _neighbour(board: Board, box: Edges, index: int) -> int:
     for first in range(0, board.box_count, 64):
         bits = hits(board, box, first, board.box_count)
         while bits:
-            other = first + trailing_zeros(bits)
+            other = first + lowest_bit(bits)
             bits &= bits - 1
             if other != index:
                 seen += 1
@@ -67,7 +66,7 @@ def _near(board: Board, index: int, reach: float) -> int:
 @kernel
 def _any_link(board: Board, index: int) -> int:
     """The heavier of two of a machine's links; -1 without any."""
-    first, stop = board.machines[index].links[0], board.machines[index].links[1]
+    first, stop = board.hall.machines[index].legs[0], board.hall.machines[index].legs[1]
     if first == stop:
         return -1
     a, b = first + below(board.random, stop - first), first + below(board.random, stop - first)
@@ -92,7 +91,7 @@ def _distance(board: Board, index: int, axis: int) -> float:
 @kernel
 def _flush(board: Board, index: int, facing: int, other: int, axis: int) -> float:
     """A coordinate that puts a machine in another's place: flush with either side of it, or centred."""
-    zone, share = board.machines[index].shapes[facing].zone, below(board.random, 3) / 2
+    zone, share = board.hall.machines[index].shapes[facing].zone, below(board.random, 3) / 2
     low, high = board.edges[axis, other] - zone.lo[axis], board.edges[2 + axis, other] - zone.hi[axis]
     return low + share * (high - low)
 
@@ -102,9 +101,9 @@ def _replace(board: Board, index: int, other: int) -> None:
     """Put a machine in the place of another, mostly lying the same way. In its own place it turns."""
     facing = any_facing(board, index)
     if index != other and uniform(board.random) < 0.8:
-        zone, box = board.machines[index].shapes[facing].zone, box_of(board, other)
+        zone, box = board.hall.machines[index].shapes[facing].zone, box_of(board, other)
         if (zone.hi[0] - zone.lo[0] - zone.hi[1] + zone.lo[1]) * (box[2] - box[0] - box[3] + box[1]) < 0:
-            facing ^= board.machines[index].shapes[facing ^ 1].allowed
+            facing ^= board.hall.machines[index].shapes[facing ^ 1].allowed
     _join(
         board, index, _flush(board, index, facing, other, 0), _flush(board, index, facing, other, 1), facing
     )
@@ -124,7 +123,7 @@ def _trade(board: Board, index: int, other: int) -> None:
 def _dock(board: Board, index: int) -> None:
     """Jump to a side of a partner, with the ports in line; or else to anywhere."""
     k, facing = _any_link(board, index), any_facing(board, index)
-    shape = board.machines[index].shapes[facing]
+    shape = board.hall.machines[index].shapes[facing]
     x = shape.centres.lo[0] + uniform(board.random) * (shape.centres.hi[0] - shape.centres.lo[0])
     y = shape.centres.lo[1] + uniform(board.random) * (shape.centres.hi[1] - shape.centres.lo[1])
     if k >= 0 and uniform(board.random) < 0.9:
@@ -146,17 +145,17 @@ def _push(board: Board, index: int, axis: int) -> None:
     """Slide a machine, with all that it runs into and some of their partners."""
     _shift(board, index, axis, _distance(board, index, axis))
     drag, done = uniform(board.random), 0
-    while done < board.group_size:
-        member = board.group[done]
-        machine, box = board.machines[member.machine], box_of(board, member.machine)
+    while done < board.group.size:
+        member = board.group.members[done]
+        machine, box = board.hall.machines[member.machine], box_of(board, member.machine)
         metres = member.at[axis] - machine.at[axis]
         dx, dy, done = metres * (1 - axis), metres * axis, done + 1
         for first in range(0, board.count, 64):
             bits = hits(board, (box[0] + dx, box[1] + dy, box[2] + dx, box[3] + dy), first, board.count)
             while bits:
-                other = first + trailing_zeros(bits)
+                other = first + lowest_bit(bits)
                 bits &= bits - 1
-                if (board.machines[other].at[axis] - machine.at[axis]) * metres > 0:
+                if (board.hall.machines[other].at[axis] - machine.at[axis]) * metres > 0:
                     ahead, behind = board.edges[axis, other], board.edges[2 + axis, other]
                     gap = max(0.0, ahead - box[2 + axis], box[axis] - behind)
                     _shift(board, other, axis, metres - math.copysign(gap, metres))
@@ -174,7 +173,7 @@ def _mirror(board: Board, index: int, other: int) -> None:
     a, b, flips = box_of(board, index), box_of(board, other), 1 + below(board.random, 3)
     left, low, right, high = min(a[0], b[0]), min(a[1], b[1]), max(a[2], b[2]), max(a[3], b[3])
     for k in range(board.count):
-        machine = board.machines[k]
+        machine = board.hall.machines[k]
         x, y, facing = machine.at[0], machine.at[1], machine.facing
         if left < x < right and low < y < high:
             x, y = left + right - x if flips & 1 else x, low + high - y if flips & 2 else y

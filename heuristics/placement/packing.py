@@ -6,10 +6,13 @@ overlaps; what sticks out of the far wall is priced.
 
 import math
 
+from hallplan.compiled.geometry import EPS, Edges
+from hallplan.compiled.hall import Machine, body_of
+from hallplan.compiled.jit import entry, inline, kernel
+from hallplan.compiled.randomness import below, uniform
 from hallplan.heuristics.placement.board import Board
 from hallplan.heuristics.placement.costs import (
     TOUCH,
-    body_of,
     box_of,
     depth,
     keep_if_best,
@@ -18,8 +21,6 @@ from hallplan.heuristics.placement.costs import (
     within,
 )
 from hallplan.heuristics.placement.moves import any_facing
-from hallplan.routing.jit import below, entry, inline, kernel, uniform
-from hallplan.routing.records import EPS, Edges, Record
 
 FAR = 1e30
 COLD = 0.02  # the last temperature, as a share of the first
@@ -39,7 +40,7 @@ def _height(board: Board, segment: int, left: float, right: float) -> float:
 
 
 @kernel
-def _way_out(board: Board, machine: Record) -> tuple[float, float]:
+def _way_out(board: Board, machine: Machine) -> tuple[float, float]:
     """How far right, or else up, a machine must go to clear one thing that the skyline does not show."""
     zone, x, y = machine.shapes[machine.facing].zone, machine.at[0], machine.at[1]
     own: Edges = x + zone.lo[0], y + zone.lo[1], x + zone.hi[0], y + zone.hi[1]
@@ -48,19 +49,19 @@ def _way_out(board: Board, machine: Record) -> tuple[float, float]:
         other = box_of(board, board.order[k] if k < board.count else k)
         if depth(board, own, other):
             return other[2] - own[0], other[3] - own[1]
-    for k in range(machine.rules[0], machine.rules[1]):
-        partner = board.machines[board.rules[k].other]
-        own, other = body_of(machine, board.rules[k].distance), body_of(partner, 0.0)
-        if (partner.grouped or partner.fixed) and depth(board, own, other):
+    for k in range(machine.separations[0], machine.separations[1]):
+        partner = board.hall.machines[board.hall.separations[k].other]
+        own, other = body_of(machine, board.hall.separations[k].distance), body_of(partner, 0.0)
+        if (board.packed[board.hall.separations[k].other] or partner.fixed) and depth(board, own, other):
             return other[2] - own[0], other[3] - own[1]
     return 0.0, 0.0
 
 
 @inline
 def _drop(board: Board, index: int) -> None:
-    machine = board.machines[index]
+    machine = board.hall.machines[index]
     shape, best_x, best_y = machine.shapes[machine.facing], 0.0, FAR
-    hindered = board.movable_count < board.box_count or machine.rules[0] < machine.rules[1]
+    hindered = board.movable_count < board.box_count or machine.separations[0] < machine.separations[1]
     for segment in range(board.segments):
         wanted = max(board.skyline[segment, 0] - shape.zone.lo[0], shape.centres.lo[0])
         while board.skyline[segment, 1] - shape.zone.lo[1] < best_y - TOUCH:
@@ -112,13 +113,13 @@ def _pack(board: Board) -> float:
     board.segments, excess = 1, 0.0
     board.skyline[0, 0], board.skyline[0, 1], board.skyline[1, 0] = -FAR, -FAR, FAR
     for k in range(board.movable_count):
-        machine = board.machines[board.order[k]]
+        machine = board.hall.machines[board.order[k]]
         _drop(board, board.order[k])
         _raise(board, box_of(board, board.order[k]))
-        machine.grouped = 1
+        board.packed[board.order[k]] = 1
         excess += max(0.0, machine.at[1] - machine.shapes[machine.facing].centres.hi[1])
     for index in range(board.count):
-        board.machines[index].grouped = 0
+        board.packed[index] = 0
     return excess
 
 
@@ -134,14 +135,14 @@ def _reorder(board: Board, a: int, b: int, swap: int) -> None:
 def anneal(board: Board, start: float, stop: float, moves: int) -> None:
     """Run the schedule from one share of it to another."""
     for k in range(board.movable_count, board.count):
-        machine = board.machines[board.order[k]]
+        machine = board.hall.machines[board.order[k]]
         put(board, board.order[k], machine.at[0], machine.at[1], machine.facing)
     excess, cost = _pack(board), total_handling(board)
     keep_if_best(board, excess, cost)
     for move in range(moves if board.movable_count else 0):
         temperature = board.unit * board.hot * COLD ** (start + (stop - start) * move / moves)
         a, b = below(board.random, board.movable_count), below(board.random, board.movable_count)
-        machine, swap = board.machines[board.order[a]], below(board.random, 2)
+        machine, swap = board.hall.machines[board.order[a]], below(board.random, 2)
         facing, price = machine.facing, board.prices[0]
         if uniform(board.random) < 0.4:
             machine.facing = any_facing(board, board.order[a])

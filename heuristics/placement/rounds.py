@@ -3,8 +3,7 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
-
+from hallplan.compiled.hall import layout_of, poses_of
 from hallplan.heuristics.limits import limit_of
 from hallplan.heuristics.placement.board import new_board
 from hallplan.heuristics.placement.portfolio import Portfolio
@@ -13,8 +12,6 @@ from hallplan.heuristics.run import Run
 from hallplan.model import Layout, check
 from hallplan.model.front import Weights
 from hallplan.model.milp import Repairer, Status, compact
-from hallplan.routing.plans import layout_from, poses_of
-from hallplan.routing.transfer import Plan
 
 REPAIR_NODES = 200  # at first; each further try gets more
 
@@ -72,10 +69,9 @@ class _Search:
 
     def _offer(self, found: Found) -> None:
         run = self.run
-        if not run.front or (not found.overlap and found.cost < self.least * (1 - 1e-7)):
-            plan = Plan(found.poses, np.zeros(1, np.int64), np.empty((0, 2)))
-            if layout := run.offer(layout_from(run.instance, plan)):
-                self.least, self.rough = found.cost, layout
+        wanted = not run.front or (not found.overlap and found.cost < self.least * (1 - 1e-7))
+        if wanted and (layout := run.offer(layout_of(run.instance, found.poses))):
+            self.least, self.rough = found.cost, layout
 
     def _polish(self, last: bool) -> None:
         """Compact the best layout. The first ones are too crude for it to pay, and the LP takes time."""

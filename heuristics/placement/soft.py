@@ -5,10 +5,12 @@ Each machine has its own price, steered so that its overlap follows a target. Th
 
 import math
 
+from hallplan.compiled.jit import entry, inline, kernel
+from hallplan.compiled.randomness import uniform
+from hallplan.heuristics.annealing.group import disband
 from hallplan.heuristics.placement.board import Board
 from hallplan.heuristics.placement.costs import handling_rise, keep_if_best, overlap, put, total_handling
 from hallplan.heuristics.placement.moves import propose
-from hallplan.routing.jit import entry, inline, kernel, uniform
 
 SWEEP = 10  # moves a machine between two changes of the prices
 COLD = 0.01  # the temperature, in units, at which overlap ends
@@ -18,8 +20,8 @@ HARD = 0.85  # from this share of the schedule on, no overlap is allowed
 @kernel
 def _exchange(board: Board, slot: int) -> None:
     """Swap a machine's pose with the one that the move holds for it."""
-    member = board.group[slot]
-    machine = board.machines[member.machine]
+    member = board.group.members[slot]
+    machine = board.hall.machines[member.machine]
     x, y, facing = machine.at[0], machine.at[1], machine.facing
     put(board, member.machine, member.at[0], member.at[1], member.facing)
     member.at[0], member.at[1], member.facing = x, y, facing
@@ -28,18 +30,17 @@ def _exchange(board: Board, slot: int) -> None:
 @inline
 def _try(board: Board, allowance: float) -> None:
     """Make the move in hand, machine by machine, and take it back if it costs more than `allowance`."""
-    rise, size = 0.0, board.group_size
+    rise, size = 0.0, board.group.size
     for slot in range(size):
-        index = board.group[slot].machine
-        rise += handling_rise(board, board.group[slot]) - overlap(board, index)[1]
+        index = board.group.members[slot].machine
+        rise += handling_rise(board, board.group.members[slot]) - overlap(board, index)[1]
         _exchange(board, slot)
         if slot < size - 1 or rise <= allowance:
             rise += overlap(board, index)[1]
     for slot in range(size):
-        board.machines[board.group[slot].machine].grouped = 0
         if rise > allowance:
             _exchange(board, slot)
-    board.group_size = 0
+    disband(board.group)
 
 
 @inline
@@ -50,7 +51,7 @@ def _steer(board: Board, progress: float) -> None:
         index = board.order[k]
         metres, price = overlap(board, index)[0], board.prices[index]
         total += metres
-        if metres > target * board.machines[index].side:
+        if metres > target * board.hall.machines[index].side:
             board.prices[index] = min(price * board.rate ** (1 if target else 3), 1e7 * scale)
         elif target:
             board.prices[index] = max(price / board.rate, 0.002 * scale)
@@ -62,7 +63,7 @@ def _steer(board: Board, progress: float) -> None:
 def anneal(board: Board, start: float, stop: float, moves: int) -> None:
     """Run the schedule from one share of it to another."""
     for index in range(board.count):
-        machine = board.machines[index]
+        machine = board.hall.machines[index]
         put(board, index, machine.at[0], machine.at[1], machine.facing)
     sweeps = max(1, moves // (SWEEP * board.count))
     for sweep in range(sweeps):

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hallplan.compiled.jit import is_compiled
+from hallplan.compiled.randomness import random_state
 from hallplan.heuristics.placement import packing, soft
 from hallplan.heuristics.placement.board import Board, new_board
 from hallplan.heuristics.run import Run, Settings
 from hallplan.model import Instance
-from hallplan.routing.jit import is_compiled, random_state
 
 CHUNK = 12_000  # moves between two looks at the clock
 
@@ -40,10 +41,10 @@ class Job(NamedTuple):
 
 class Worker:
     def __init__(self, run: Run, board: Board, number: int) -> None:
-        self._stop, self._board = run.stop, board.copy()
+        self._stop, self._board = run.stop, board.base.copy()[0]
         self._count = len(run.instance.machines)
         self._random = np.random.default_rng([run.settings.seed, number])
-        self._board["random"] = random_state(run.settings.seed, number)
+        self._board.random = random_state(run.settings.seed, number)
         self.moves = 0  # made in the last job
 
     def work(self, job: Job) -> Found:
@@ -52,23 +53,23 @@ class Worker:
         self._heat(job)
         self.moves = 0
         if job.way is Way.PACK:
-            self._random.shuffle(board["order"][: board["movable_count"]])
-            hindrances = board["box_count"] - board["movable_count"]
-            effort = count * (4 + hindrances) * (1 + count / 50) + board["link_count"] / 10  # of one move
+            self._random.shuffle(board.order[: board.movable_count])
+            hindrances = board.box_count - board.movable_count
+            effort = count * (4 + hindrances) * (1 + count / 50) + board.link_count / 10  # of one move
             planned = math.ceil(job.sweeps * 300 * count / effort)  # to take about as long as the sweeps
             self._cool(packing.anneal, planned, math.ceil(40 * CHUNK / effort), deadline)
         else:
             sweep = soft.SWEEP * count
             self._cool(soft.anneal, job.sweeps * sweep, sweep * math.ceil(CHUNK / sweep), deadline)
             for _ in range(job.overtime):
-                if not board["best_overlap"] or self._stop.is_set() or time.monotonic() > deadline:
+                if not board.best_overlap or self._stop.is_set() or time.monotonic() > deadline:
                     break
-                board["rate"] = min(3.0, 1.2 * board["rate"])
+                board.rate = min(3.0, 1.2 * board.rate)
                 soft.anneal(board, soft.HARD, soft.HARD, sweep)
                 self.moves += sweep
-        best = board["best"][:count]
+        best = board.best[:count]
         poses = np.column_stack((best["at"], best["facing"]))
-        return Found(float(board["best_overlap"]), float(board["best_cost"]), poses)
+        return Found(float(board.best_overlap), float(board.best_cost), poses)
 
     def _cool(self, anneal: Callable[..., None], planned: int, chunk: int, deadline: float) -> None:
         """Run a schedule in chunks, hurrying it if it would miss the deadline."""
@@ -83,7 +84,7 @@ class Worker:
 
     def _set_down(self, poses: np.ndarray | None) -> None:
         """Take these poses or random ones, as far as hall, regions and facings allow."""
-        machines, every = self._board["machines"][: self._count], np.arange(self._count)
+        machines, every = self._board.hall.machines[: self._count], np.arange(self._count)
         liking = self._random.random((self._count, 4))
         if poses is not None:
             liking[every, poses[:, 2].astype(int)] = 1
@@ -96,16 +97,16 @@ class Worker:
     def _heat(self, job: Job) -> None:
         """Set the schedule. Restarts draw their heat, as no one value suits all halls."""
         board, (heat, give) = self._board, self._random.random(2)
-        melt = (heat + min(1.0, 1.5 * self._count / (board["link_count"] + 1))) / 2  # chains tangle easily
-        board["best_overlap"] = board["best_cost"] = math.inf
-        board["hot"], board["softness"], price = {
+        melt = (heat + min(1.0, 1.5 * self._count / (board.link_count + 1))) / 2  # chains tangle easily
+        board.best_overlap = board.best_cost = math.inf
+        board.hot, board.softness, price = {
             Way.PACK: (0.5, 0.0, 1.0),
             Way.MELT: (0.2 * 12**melt, 0.5 * 6**melt, 0.3),
             Way.REHEAT: (0.02 * 6**heat, 0.04 * 20**give, 1.0),
             Way.SHUFFLE: (0.02 * 10**heat, 0.0, 1e6),
         }[job.way]
-        board["prices"][: self._count] = price * board["unit"] / board["side"]
-        board["rate"] = 1.01 if job.way is Way.PACK else 1 + min(0.3, max(0.01, 60 / job.sweeps))
+        board.prices[: self._count] = price * board.unit / board.side
+        board.rate = 1.01 if job.way is Way.PACK else 1 + min(0.3, max(0.01, 60 / job.sweeps))
 
 
 def warm_up() -> None:

@@ -1,0 +1,54 @@
+"""The floor that machines claim in a sketch, so that belts will fit between them afterwards."""
+
+import numpy as np
+
+from hallplan.heuristics.annealing.state import Annealing
+from hallplan.routing.operations import Network
+
+_FULL = 0.85  # claims that cover more of the floor than this no longer find their places
+
+
+def widest_channel(network: Network) -> float:
+    """How far apart the machines can stand, roughly."""
+    count = network.hall.machine_count
+    boxes, barriers = (
+        network.hall.machines[:count]["shapes"]["keep_out"][:, 0],
+        network.occupants[count : network.first_lead],
+    )
+    sides = boxes["hi"] - boxes["lo"]
+    free = network.hall.extent.prod() - (barriers["hi"] - barriers["lo"]).prod(axis=1).sum()
+    roots = np.roots([count, sides.sum(), sides.prod(axis=1).sum() - _FULL * free])
+    return max(float(roots.real.max()), 2 * float(network.belt.half))
+
+
+def claim(network: Network, state: Annealing, channel: float | None, front: float = 0.0) -> float:
+    """Claim half a channel around each machine, and `front` beyond each lead; with None, just its zone.
+
+    Returns the most by which a claim exceeds a zone.
+    """
+    count, half = network.hall.machine_count, network.belt.half
+    shapes, claims, centres = (
+        network.hall.machines[:count]["shapes"],
+        state.claims[:count],
+        state.centres[:count],
+    )
+    centres[:], state.padded = shapes["centres"], channel is not None
+    if channel is None:
+        return 0.0
+    claims["lo"], claims["hi"] = (
+        shapes["keep_out"]["lo"] - channel / 2,
+        shapes["keep_out"]["hi"] + channel / 2,
+    )
+    ends = network.ends[: network.end_count]
+    for end in ends[ends["machine"] >= 0]:
+        for facing in range(4):
+            backward, axis = divmod((end["upright"] + facing) % 4, 2)
+            side, sign = ("lo", -1) if backward else ("hi", 1)
+            tip = sign * end["offsets"][facing, axis] + end["lead"]
+            edge, box = claims[end["machine"], facing][side], centres[end["machine"], facing]
+            edge[axis] = sign * max(sign * edge[axis], tip + front)
+            limit = tip + half if backward else network.hall.extent[axis] - tip - half
+            box[side][axis] = min(max(limit, box["lo"][axis]), box["hi"][axis])
+    return float(
+        max((claims["hi"] - shapes["zone"]["hi"]).max(), (shapes["zone"]["lo"] - claims["lo"]).max())
+    )

@@ -1,0 +1,1 @@
+"""Changes to machines and belts that can be undone."""

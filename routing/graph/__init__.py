@@ -1,0 +1,1 @@
+"""The graph in which one leg's path is sought: its states, its edges and their prices."""
