@@ -23,7 +23,7 @@ def infeasibilities(instance: Instance) -> list[Problem]:
     return capped(
         chain(
             _too_large(instance),
-            _too_full(instance),
+            too_full(instance),
             _fixed_clashes(instance, fixed),
             _separations(instance),
             end_problems(instance, fixed),
@@ -61,7 +61,7 @@ def _too_large(instance: Instance) -> Iterator[Problem]:
                 break
 
 
-def _too_full(instance: Instance) -> Iterator[Problem]:
+def too_full(instance: Instance) -> Iterator[Problem]:
     """Clearances may pass the wall. So cut them down to some depth, and grow the hall by as much."""
     hall = instance.hall.box
     depths = sorted({0.0} | {side for m in instance.machines for side in m.clearance.to_dict().values()})

@@ -15,7 +15,7 @@ import pytest
 import hallplan
 
 ROOT = Path(__file__).parent.parent
-BELOW_API = {"model", "compiled", "instances", "routing", "heuristics", "reports"}
+BELOW_API = {"diagnosis", "model", "compiled", "instances", "routing", "heuristics", "reports"}
 MAY_IMPORT = {
     "model": set(),
     "instances": {"model"},
@@ -23,6 +23,7 @@ MAY_IMPORT = {
     "routing": {"model", "compiled"},
     "reports": {"model"},
     "heuristics": {"model", "compiled", "routing"},
+    "diagnosis": {"model", "routing"},
     "api": BELOW_API,
     "studies": BELOW_API | {"api"},
     "cli": BELOW_API | {"api", "studies"},

@@ -1,0 +1,1 @@
+"""Why a hall has no valid layout, and the least that would help."""

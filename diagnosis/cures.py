@@ -1,0 +1,149 @@
+"""The least loosening that ends a conflict: of all its rules together, and of each kind alone."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from hallplan.diagnosis.conflicts import Conflict
+from hallplan.diagnosis.lines import Line, faulty_lines, straightened
+from hallplan.diagnosis.loosening import Change, changes, loosened, with_hall
+from hallplan.diagnosis.packing import Placed, pack
+from hallplan.model import Instance
+from hallplan.model.milp.belt_room import BeltRoomProgram
+from hallplan.model.milp.limit import Clock
+from hallplan.model.milp.switched import SwitchedProgram
+from hallplan.model.rules import AREAS, ON_MACHINES, Rule, RuleSet, rules_of
+
+_FIRST_REACH, _REACH_FACTOR = 2.0, 3.0  # metres that a rule may give; a short reach keeps the big Ms small
+_NODES = 300
+_MOST_ELASTIC = 24  # free machines in an elastic MILP
+_MOST_CURES = 6
+_HALVINGS = 12
+
+
+class Cure(NamedTuple):
+    """`instance` is loosened by `changes`, and the machines of the conflict then fit at `positions`."""
+
+    instance: Instance
+    changes: tuple[Change, ...]
+    positions: Placed
+
+    @property
+    def metres(self) -> float:
+        return sum(change.metres for change in self.changes)
+
+
+def cures(instance: Instance, conflict: Conflict, clock: Clock) -> list[Cure]:
+    """The fewest metres first, but whatever cuts into an obstacle or an aisle last."""
+    if conflict.overload and instance.conveyor:
+        loose = instance.replace(conveyor=instance.conveyor.replace(capacity=conflict.overload.load))
+        return [Cure(loose, changes(instance, loose), {})]
+    line = line_in(instance, conflict)
+    found = [Cure(one, changes(instance, one), {}) for one in (straightened(instance, line) if line else ())]
+    moved, groups = len(found), list(_groups(conflict.rules))[:_MOST_CURES]
+    for number, group in enumerate(groups):
+        share = 0.6 if number == 0 else 1 / (len(groups) - number)
+        cure = _elastic(instance, conflict, group, clock.part(share * 0.8))
+        found += filter(None, [cure or _stretched(instance, group, clock.part(share))])
+    if not found:  # other conflicts hold the same machines, so more must give way
+        near = [r for r in rules_of(instance) if r.rule == "hall" or set(r.machines) & set(conflict.machines)]
+        found += filter(None, [_elastic(instance, conflict, [*near, *conflict.rules], clock)])
+    found[moved:] = sorted(found[moved:], key=_rank)
+    return list({cure.changes: cure for cure in found if cure.changes}.values())
+
+
+def line_in(instance: Instance, conflict: Conflict) -> Line | None:
+    """The line that a conflict over the room for belts is about, if it is about one."""
+    fixed = {rule.objects[0]: rule.part for rule in conflict.rules if rule.rule == "fixed"}
+    if conflict.belts and all(rule.rule in ("fixed", "hall", "facings", *AREAS) for rule in conflict.rules):
+        for line in faulty_lines(instance, fixed):
+            if fixed.keys() <= {end.owner for end in line.ends} and set(line.machines) <= set(
+                conflict.machines
+            ):
+                return line
+    return None
+
+
+def _rank(cure: Cure) -> tuple[bool, float, bool, int]:
+    kinds = {change.rule for change in cure.changes}
+    return not kinds.isdisjoint(AREAS), round(cure.metres, 3), "hall" in kinds, len(cure.changes)
+
+
+def _groups(rules: Sequence[Rule]) -> Iterator[list[Rule]]:
+    """All the planner's own rules; then the separations, each region, and each other rule."""
+    own, groups = [rule for rule in rules if rule.rule in ON_MACHINES], dict[object, list[Rule]]()
+    for rule in (*own, *(rule for rule in rules if rule not in own)):
+        groups.setdefault({"separation": "all", "region": rule.part}.get(rule.rule, rule), []).append(rule)
+    yield from [own] * (bool(own) and own not in groups.values())
+    yield from groups.values()
+
+
+def _elastic(instance: Instance, conflict: Conflict, group: Collection[Rule], clock: Clock) -> Cure | None:
+    """Machines that the loosening would displace for good join the program, so that the cure is a true one."""
+    rules, names, elsewhere = RuleSet(instance, rules_of(instance)), list(conflict.machines), set[str]()
+    if conflict.belts:
+        names += [m.id for m in instance.machines if m.fixed and m.id not in names]
+    while sum(not instance.machine[name].fixed for name in names) <= _MOST_ELASTIC:
+        if not (program := _least(rules, names, group, clock.part(0.7))):
+            return None
+        hall, (x, y), positions = instance.hall, program.growth, program.positions()
+        loose = loosened(with_hall(instance, hall.length + x, hall.width + y), positions)
+        if conflict.belts and not changes(instance, loose):  # only a belt is in an area's way
+            return None
+        after = RuleSet(loose, rules_of(loose))
+        while (
+            core := set(pack(after, instance.machine.keys() - elsewhere, clock.part(0.3)).core)
+        ) and core.isdisjoint(names):
+            elsewhere |= core  # another conflict, which has its own cure
+        if core <= set(names):
+            return Cure(loose, changes(instance, loose), positions)
+        names += sorted(core - set(names))
+    return None
+
+
+def _least(rules: RuleSet, names: list[str], group: Collection[Rule], clock: Clock) -> SwitchedProgram | None:
+    kind = BeltRoomProgram if rules.instance.conveyor else SwitchedProgram
+    reach, best, far = _FIRST_REACH, None, rules.far
+    while not clock.over:
+        program = kind(rules, names, group, reach)
+        if program.solve(clock.part(0.6, _NODES)).solved and (not best or program.metres < best.metres):
+            best = program
+        # No rule of a better solution gives way by more than this one's sum.
+        if (best.metres if best else max(far.x1 - far.x0, far.y1 - far.y0)) <= reach + 1e-6:
+            break
+        reach = best.metres if best else reach * _REACH_FACTOR
+    return best
+
+
+def _stretched(instance: Instance, group: Sequence[Rule], clock: Clock) -> Cure | None:
+    """For more machines than a MILP can take: the least growth of a hall or a region that packs greedily."""
+    kinds, names = {rule.rule for rule in group}, {name for rule in group for name in rule.machines}
+    if kinds not in ({"hall"}, {"region"}):
+        return None
+
+    def grown(x: float, y: float) -> Instance:
+        if kinds == {"hall"}:
+            return with_hall(instance, instance.hall.length + x, instance.hall.width + y)
+        return instance.replace(
+            machines=[
+                m.replace(region=m.region.replace(length=m.region.length + x, width=m.region.width + y))
+                if m.region and m.id in names
+                else m
+                for m in instance.machines
+            ]
+        )
+
+    found, far = [], RuleSet(instance, []).far
+    for x, y in ((1, 0), (0, 1), (1, 1)):
+        low, high, best = 0.0, math.inf, None
+        for _ in range(_HALVINGS):
+            metres = round((low + high) / 2 if best else max(1.0, 4 * low), 2)
+            if metres > far.x1 - far.x0:
+                break
+            loose = grown(x * metres, y * metres)
+            if pack(RuleSet(loose, rules_of(loose)), names or instance.machine, clock, greedy=True).positions:
+                high, best = metres, Cure(loose, changes(instance, loose), {})
+            else:
+                low = metres
+        found += filter(None, [best])
+    return min(found, key=_rank, default=None)
