@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from hallplan.calls import refine, route, solve
+    from hallplan.explaining import explain
+    from hallplan.explanation import Explanation
     from hallplan.heuristics.run import Progress
     from hallplan.instances import PlanFile, bundled, generate, read, read_layout, write, write_layout
     from hallplan.model import (
@@ -47,6 +49,7 @@ __all__ = [
     "Clearance",
     "Conveyor",
     "Door",
+    "Explanation",
     "Flow",
     "Hall",
     "InputError",
@@ -70,6 +73,7 @@ __all__ = [
     "bundled",
     "check",
     "draw",
+    "explain",
     "generate",
     "read",
     "read_layout",
@@ -82,6 +86,8 @@ __all__ = [
 
 _HOMES = {  # every other name is the model's
     "calls": ("refine", "route", "solve"),
+    "explaining": ("explain",),
+    "explanation": ("Explanation",),
     "heuristics.run": ("Progress",),
     "instances": ("PlanFile", "bundled", "generate", "read", "read_layout", "write", "write_layout"),
     "reports": ("draw",),

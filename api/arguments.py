@@ -12,7 +12,7 @@ from hallplan.model.machine_rules import placed_once
 from hallplan.model.necessary_conditions import infeasibilities
 from hallplan.model.ranges import COUNT, SECONDS, SEED, Range, require_choice
 
-_RANGES = {
+RANGES = {
     "time_limit": SECONDS,
     "iterations": COUNT,
     "evaluations": COUNT,
@@ -27,7 +27,7 @@ def checked_settings(instance: Instance, **given: Any) -> Settings:
         raise InputError(f"expected an Instance, not {type(instance).__name__}; hallplan.read() makes one")
     given = {name: value for name, value in given.items() if value is not None}
     settings = replace(Settings(workers=default_workers()), **given)
-    numbers = [p for n in _RANGES if n in given for p in _RANGES[n].problems(n.replace("_", " "), given[n])]
+    numbers = [p for n in RANGES if n in given for p in RANGES[n].problems(n.replace("_", " "), given[n])]
     if problems := [*numbers, *_misfits(instance, settings.start), *infeasibilities(instance)]:
         raise InputError(problems)
     require_choice("repair", settings.repair, REPAIRS)

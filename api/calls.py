@@ -1,9 +1,12 @@
 """`solve`, `route` and `refine`."""
 
+from functools import partial
+
 from hallplan import methods
 from hallplan.arguments import checked_settings, with_budget
 from hallplan.caps import with_change
 from hallplan.driver import Callback, drive
+from hallplan.failures import diagnosed
 from hallplan.heuristics import paper
 from hallplan.heuristics.run import Run
 from hallplan.model import InputError, Instance, Layout
@@ -28,6 +31,7 @@ def solve(
     polish: bool = True,
     start: Layout | None = None,
     options: paper.Options | None = None,
+    diagnose: bool = True,
     progress: Callback | None = None,
 ) -> Result:
     """Place the machines and build the conveyors.
@@ -35,7 +39,8 @@ def solve(
     The search ends with the first budget that is spent: `time_limit` in seconds, `iterations` or
     `evaluations`. With none given, the time limit follows the instance's size. Without a time limit, the same
     seed and workers give the same layouts. The result is never worse than a valid `start`. `options` tunes
-    the paper's four methods. `progress` is called a few times a second, in the caller's thread.
+    the paper's four methods. `progress` is called a few times a second, in the caller's thread. Where no
+    layout is valid, `diagnose` spends a few more seconds on finding the result's `causes`.
 
     Ctrl-C returns the best so far. Raises InputError for a bad argument or an instance that can never work.
     """
@@ -56,8 +61,9 @@ def solve(
         polish=polish,
         start=start,
     )
-    search = methods.for_solve(instance, method, options)
-    return drive(instance, with_budget(instance, settings), search, progress)
+    settings = with_budget(instance, settings)
+    search = partial(drive, instance, settings, methods.for_solve(instance, method, options), progress)
+    return diagnosed(instance, settings, method, search) if diagnose else search()
 
 
 def route(
@@ -77,12 +83,14 @@ def route(
     if instance.conveyor is None:
         raise InputError(f"{instance.name} has no conveyor, so there is nothing to route; try refine")
     if not machine_violations(instance, layout):
-        return drive(instance, settings, methods.for_route(), progress)
+        return diagnosed(
+            instance, settings, "route", partial(drive, instance, settings, methods.for_route(), progress)
+        )
     run = Run(instance, settings)
     run.lower_bound = handling_bound(instance)
     run.offer(layout)
     run.notes.append("No conveyor can mend where these machines stand; refine moves them.")
-    return Result.of(run, "route")
+    return diagnosed(instance, settings, "route", lambda: Result.of(run, "route"))
 
 
 def refine(
@@ -120,7 +128,13 @@ def refine(
     instance, settings = with_change(
         instance, settings, _given(layout), price_changes, handling_price=handling_price, **figures
     )
-    return drive(instance, with_budget(instance, settings), methods.for_refine(instance), progress)
+    settings = with_budget(instance, settings)
+    return diagnosed(
+        instance,
+        settings,
+        "refine",
+        partial(drive, instance, settings, methods.for_refine(instance), progress),
+    )
 
 
 def _given(layout: Layout | None) -> Layout:

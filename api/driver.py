@@ -16,8 +16,7 @@ Callback = Callable[[Progress], None]
 
 def drive(instance: Instance, settings: Settings, method: Method, progress: Callback | None) -> Result:
     """The first Ctrl-C ends the search in good order. A second, or one before the search, is raised."""
-    # In the main thread, the compiler's callbacks would swallow a KeyboardInterrupt.
-    _await(_started(method.warm_up), lambda: None)
+    warm_up(method)
     bound = handling_bound(instance)
     news: deque[Progress] = deque(maxlen=1)  # a slow callback skips reports and never holds up a worker
     run = Run(instance, settings, news.append)
@@ -44,6 +43,11 @@ def drive(instance: Instance, settings: Settings, method: Method, progress: Call
     if start and not run.front and not run.miss:
         run.offer(run.start or start)  # nothing came nearer
     return Result.of(run, method.name, interrupted)
+
+
+def warm_up(method: Method) -> None:
+    # In the main thread, the compiler's callbacks would swallow a KeyboardInterrupt.
+    _await(_started(method.warm_up), lambda: None)
 
 
 def _started(work: Callable[[], None]) -> Future[None]:

@@ -12,6 +12,7 @@ from hallplan.model.ranges import require_choice
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from hallplan.diagnosis.causes import Cause
     from hallplan.heuristics.run import Settings
 
 TABLES = ("front", "positions", "legs", "utilisation", "bill_of_materials")
@@ -43,6 +44,8 @@ class Findings:
     notes: tuple[str, ...]
     details: dict[str, float | str | bool | None]
     capped_out: bool = False  # the status is impossible because of `max_move` or `max_moved`
+    causes: tuple[Cause, ...] = ()  # of a failure
+    routable: bool = False  # the diagnosis of a failure found all belts for the nearest miss
 
     @property
     def start(self) -> Layout | None:

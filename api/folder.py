@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 NAMES = (
     *("layout.json", "front.csv", "layout.svg", "layout.dxf", "report.html", "report.xlsx"),
-    *("nearest-miss.json", "nearest-miss.html"),
+    *("nearest-miss.json", "nearest-miss.html", "relaxed.json", "explanation.html"),
 )
 
 Writers = dict[str, Writer]
@@ -38,8 +38,13 @@ class Folder:
 
     def save(self, layout: Layout) -> None:
         """Keep a run's best layout so far, in place of an earlier run's files."""
+        self.replace({"layout.json": partial(write_layout, layout)})
+
+    def replace(self, writers: Writers) -> list[Path]:
+        """Write these files, in place of an earlier run's."""
         with self._explained():
-            self._replace_all({"layout.json": partial(write_layout, layout)})
+            self._replace_all(writers)
+        return [self.path / name for name in writers]
 
     def write(self, result: Findings) -> list[Path]:
         from hallplan.reports.memory import uncollected

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from hallplan.findings import Findings
 
 SHOWN = 10  # violations; a check lists them all
+_FOLLOW_ON = "leg ", "No conveyor can mend"
 TELLING_GAP = 0.25  # a wider one says more about the bound than about the layout
 
 
@@ -32,7 +33,8 @@ def summary_lines(result: Findings) -> Iterator[str]:
     ending = "interrupted after" if result.interrupted else "in"
     yield f"{result.instance.name}: {result.status} ({result.method}, {ending} {result.seconds:.1f} s)"
     yield from _success(result, result.best) if result.best else _failure(result)
-    yield from result.notes
+    # Once the cause is known, what blocks each leg in the nearest miss only follows from it.
+    yield from (note for note in result.notes if not (result.causes and note.startswith(_FOLLOW_ON)))
     for name, value in result.details.items():
         if isinstance(value, float):
             value = f"{value:.2%}" if name.endswith("_gap") else number(value)
@@ -90,22 +92,34 @@ def _before_and_after(instance: Instance, start: Layout, best: Layout) -> Iterat
 
 
 def _failure(result: Findings) -> Iterator[str]:
-    if result.capped_out:
-        yield "Proven: no valid layout keeps the caps."
-    elif result.status == "impossible":
-        yield "Proven: no layout can keep all the rules. Enlarge the hall, or loosen what is named here."
-    elif result.settings.caps.any:
-        yield "No valid layout was found within the caps. One may still exist: try more time, or raise a cap."
-    elif result.method == "route":
-        yield "No valid layout was found with the machines where they are."
-    else:
-        yield "No valid layout was found. One may still exist: try more time, another seed or a larger hall."
-    if result.nearest_miss:
+    for cause in result.causes:
+        yield from cause.lines()
+    yield _verdict(result)
+    if result.nearest_miss and not (result.causes or result.routable):
         violations = check(result.instance, result.nearest_miss).violations
+        # No belts are built while machines are out of place.
+        violations = tuple(v for v in violations if v.rule != "connected") or violations
         yield f"The nearest miss breaks {_rules(violations)}:"
         yield from (f"  {violation}" for violation in violations[:SHOWN])
         if len(violations) > SHOWN:
             yield f"  and {len(violations) - SHOWN} more"
+
+
+def _verdict(result: Findings) -> str:
+    explain = "`hallplan explain` looks for the least loosening that gives a valid layout."
+    if result.capped_out:
+        return "Proven: no valid layout keeps the caps."
+    if result.status == "impossible":
+        return explain if result.causes else f"Proven: no layout can keep all the rules. {explain}"
+    if result.routable and not result.settings.caps.any:
+        return "No valid layout was found, but the nearest miss can be routed: try more time or another seed."
+    if result.settings.caps.any:
+        return (
+            "No valid layout was found within the caps. One may still exist: try more time, or raise a cap."
+        )
+    if result.method == "route":
+        return "No valid layout was found with the machines where they are."
+    return f"No valid layout was found. One may still exist: try more time or another seed. {explain}"
 
 
 def _rules(violations: Sequence[Violation]) -> str:

@@ -15,6 +15,7 @@ COMMANDS = {
     "check": "judge layouts by every rule, and print both costs",
     "route": "build the conveyors; the machines stay",
     "refine": "repair and polish a layout",
+    "explain": "say why no layout exists, and the least that would help",
     "draw": "draw a layout as SVG, PNG, PDF or DXF",
     "init": "write a filled-in template for your own hall",
     "convert": "convert an instance between JSON, a workbook and a CSV folder",

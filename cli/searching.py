@@ -103,6 +103,7 @@ def _as_json(result: Result, files: list[Path]) -> dict[str, Any]:
     return {
         "instance": instance.name,
         **{name: getattr(result, name) for name in (*plain, "notes", "details")},
+        "causes": [cause.to_dict() for cause in result.causes],
         "seed": result.settings.seed,
         "workers": result.settings.workers,
         "handling_cost": best and best.handling_cost,

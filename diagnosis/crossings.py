@@ -47,7 +47,7 @@ def _forced_crossing(instance: Instance, capacity: float, clock: Clock) -> Overl
     # The vertex "" lies outside, and keeps the legs on the inner side of the walls.
     walls = [(name, other, None) for k, name in enumerate(ring) for other in (ring[k - 1], "")]
     vertex = {name: k for k, name in enumerate(["", *sorted(used)])}
-    chords = [(*sorted((vertex[a], vertex[b])), leg) for a, b, leg in (*edges, *walls) if a != b]
+    chords = [(vertex[min(a, b)], vertex[max(a, b)], leg) for a, b, leg in (*edges, *walls) if a != b]
     pairs = []
     for (i, e), (j, f) in combinations(enumerate(chords), 2):
         load = e[2].amount + f[2].amount if e[2] and f[2] else math.inf
@@ -66,7 +66,8 @@ def _forced_crossing(instance: Instance, capacity: float, clock: Clock) -> Overl
             row, summed = row ^ known[0], summed ^ known[1]
         if row == 1:
             meeting = [p for k, p in enumerate(pairs) if summed >> k & 1 and p[0] < math.inf]
-            return Overload(load, tuple(dict.fromkeys(chords[k][2] for p in meeting for k in p[1:])))
+            legs = {chords[k][2] for pair in meeting for k in pair[1:]}
+            return Overload(load, tuple(leg for leg in instance.legs if leg in legs))
         if row:
             basis[row.bit_length()] = row, summed
     return None

@@ -49,7 +49,15 @@ def cures(instance: Instance, conflict: Conflict, clock: Clock) -> list[Cure]:
         near = [r for r in rules_of(instance) if r.rule == "hall" or set(r.machines) & set(conflict.machines)]
         found += filter(None, [_elastic(instance, conflict, [*near, *conflict.rules], clock)])
     found[moved:] = sorted(found[moved:], key=_rank)
-    return list({cure.changes: cure for cure in found if cure.changes}.values())
+    distinct: dict[object, Cure] = {}  # to extend one region for this machine or for that is the same cure
+    for cure in found:
+        key = frozenset((c.rule, _region(instance, c) or c.objects) for c in cure.changes)
+        distinct.setdefault(key, cure)
+    return [cure for cure in distinct.values() if cure.changes]
+
+
+def _region(instance: Instance, change: Change) -> object:
+    return change.rule == "region" and instance.machine[change.objects[0]].region
 
 
 def line_in(instance: Instance, conflict: Conflict) -> Line | None:
@@ -79,7 +87,7 @@ def _groups(rules: Sequence[Rule]) -> Iterator[list[Rule]]:
 
 
 def _elastic(instance: Instance, conflict: Conflict, group: Collection[Rule], clock: Clock) -> Cure | None:
-    """Machines that the loosening would displace for good join the program, so that the cure is a true one."""
+    """Machines that the loosening would displace for good join the program, so that the cure is true."""
     rules, names, elsewhere = RuleSet(instance, rules_of(instance)), list(conflict.machines), set[str]()
     if conflict.belts:
         names += [m.id for m in instance.machines if m.fixed and m.id not in names]
@@ -133,7 +141,7 @@ def _stretched(instance: Instance, group: Sequence[Rule], clock: Clock) -> Cure 
             ]
         )
 
-    found, far = [], RuleSet(instance, []).far
+    found, far = list[Cure](), RuleSet(instance, []).far
     for x, y in ((1, 0), (0, 1), (1, 1)):
         low, high, best = 0.0, math.inf, None
         for _ in range(_HALVINGS):

@@ -11,7 +11,7 @@ from hallplan.model.layout import terminals
 
 
 class Line(NamedTuple):
-    """Its ends face each other, `room` apart. In a straight line it `needs` so much, and ends `offset` aside."""
+    """Its ends face each other, `room` apart. Built straight, it `needs` so much and ends `offset` aside."""
 
     legs: tuple[Leg, ...]
     room: float
@@ -34,7 +34,7 @@ class Line(NamedTuple):
 
 
 def faulty_lines(instance: Instance, poses: Mapping[str, Pose]) -> Iterator[Line]:
-    """The lines that are too long, or out of line by less than one jog. `poses` are the machines that stay."""
+    """The lines that are too long, or out of line by less than one jog. The machines in `poses` stay."""
     if not (belt := instance.conveyor):
         return
     staying = tuple(Position(id=name, x=p.x, y=p.y, facing=p.facing) for name, p in poses.items())
@@ -64,7 +64,7 @@ def faulty_lines(instance: Instance, poses: Mapping[str, Pose]) -> Iterator[Line
 
 
 def jog_length(instance: Instance, leg: Leg) -> float:
-    """Between two ports that are out of line by less than a pitch, a belt steps aside and back: four turns."""
+    """Between ports that are out of line by less than a pitch, a belt steps aside and back: four turns."""
     assert instance.conveyor
     leads = least_lead(instance, leg.source) + least_lead(instance, leg.target)
     return leads + instance.conveyor.width + instance.conveyor.pitch

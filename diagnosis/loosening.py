@@ -57,7 +57,7 @@ def loosened(instance: Instance, poses: Mapping[str, Pose], margin: float = 0.0)
 
 
 def fitted(instance: Instance, trial: Instance, layout: Layout) -> Instance:
-    """The least loosening of `instance` for a layout that is valid for `trial`, whose hall and doors it takes."""
+    """The least loosening for a layout that is valid for `trial`, whose hall, doors and play it takes."""
     belt = instance.conveyor
     if belt and trial.conveyor:
         belt = belt.replace(play=trial.conveyor.play)

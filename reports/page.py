@@ -54,7 +54,7 @@ def write_page(
     packed = [b64encode(gzip.compress(json.dumps(v).encode(), 3, mtime=0)).decode() for v in views]
     data = json.dumps({"first": chosen, "views": packed})
     above = _warnings(instance, best) + (_steps(steps) if steps else "")
-    _write(
+    write_html(
         path, instance, "Layout report", views[chosen], side=side, comparison=above + comparison, data=data
     )
 
@@ -96,7 +96,9 @@ def write_check_page(path: PathLike, instance: Instance, layout: Layout) -> None
         rules = "".join(f"<li>{rule}: {count:,}</li>" for rule, count in counts.items())
         total = counted(len(evaluation.violations), "violation")
         side = f'<h2>Verdict</h2><p class="verdict bad">Invalid: {total}</p><ul>{rules}</ul>'
-    _write(path, instance, "Layout check", shown, side=side, comparison="", data='{"first": 0, "views": []}')
+    write_html(
+        path, instance, "Layout check", shown, side=side, comparison="", data='{"first": 0, "views": []}'
+    )
 
 
 def _comparison(before: Evaluation, faults: int, old: View, new: View) -> str:
@@ -136,7 +138,7 @@ def _menu(name: str, label: str, options: str) -> str:
     return f'<label class="control">{label}<select id="{name}" autocomplete="off">{options}</select></label>'
 
 
-def _write(path: PathLike, instance: Instance, kind: str, shown: View, **parts: str) -> None:
+def write_html(path: PathLike, instance: Instance, kind: str, shown: View, **parts: str) -> None:
     assets = files("hallplan.reports") / "assets"
     page, style, script = ((assets / f"page.{end}").read_text("utf-8") for end in ("html", "css", "js"))
     hall = instance.hall

@@ -94,6 +94,7 @@ def execute(job: Job) -> Outcome:
             router=job.router,
             polish=job.polish,
             options=job.options,
+            diagnose=False,
         )
     except Exception as error:
         return Outcome(crashed(error).row | versions)

@@ -77,6 +77,8 @@ class SwitchedProgram:
                 for sign, bound in ((1, rule.part.high), (-1, -rule.part.low)):
                     if bound < math.inf:
                         self._require(sign * total <= bound + self._slack + self._way(rule))
+        few = len(names) <= _ALL_PAIRS
+        self._include([few and bool(pair.b.owner) for pair in self._waiting])
         self._add_row_cuts()
         self._order_twins()
         for name in names if start and not elastic else ():
@@ -89,8 +91,6 @@ class SwitchedProgram:
         """Solve, add the pairs that clash, and repeat until none does."""
         if self._hopeless:
             return Outcome("infeasible", math.inf)
-        few = len(self._names) <= _ALL_PAIRS
-        self._include([few and bool(pair.a.owner and pair.b.owner) for pair in self._waiting])
         self.model.price = Objective(expr=0)
         solver = Solver(self.model)
         for variable in (*self.model.real.values(), *self.model.choice.values()):
@@ -244,7 +244,8 @@ class SwitchedProgram:
 
     def _include(self, chosen: list[bool]) -> None:
         for pair in (pair for pair, wanted in zip(self._waiting, chosen, strict=True) if wanted):
-            if all(big for _, _, big in (sides := self._sides(pair)).values()):
+            sides = self._sides(pair)
+            if all(big for _, _, big in sides.values()):  # or else they are apart wherever they stand
                 self.used |= {pair.rule} if pair.rule else set()
                 taken = {side: self.model.choice.add() for side in sides}
                 self._require(sum(taken.values()) + pair.excuse >= 1)

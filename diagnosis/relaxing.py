@@ -1,0 +1,136 @@
+"""From an instance to a valid layout: cure each conflict, search, and loosen further only if that fails."""
+
+from collections.abc import Callable, Iterator
+
+from hallplan.diagnosis.causes import Cause
+from hallplan.diagnosis.conflicts import Conflict, capacity_conflict, machine_conflict
+from hallplan.diagnosis.cures import Cure, cures
+from hallplan.diagnosis.diagnose import proof, trials
+from hallplan.diagnosis.loosening import changes, fitted, loosened, with_hall
+from hallplan.diagnosis.packing import Placed, pack
+from hallplan.diagnosis.telling import cause_of
+from hallplan.diagnosis.wording import listed
+from hallplan.model import Instance, Layout, Pose, check
+from hallplan.model.milp.limit import Clock
+from hallplan.model.necessary_conditions import infeasibilities
+from hallplan.model.rules import ON_MACHINES, RuleSet, rules_of, without
+
+Search = Callable[
+    [Instance, Clock], tuple[Layout | None, Layout | None]
+]  # a valid layout, or the nearest miss
+_MARGINS = 1.0, 4.0  # metres beyond the least loosening, where that leaves the belts no room
+_HALL_GROWTH = 1.1, 1.3, 1.8
+_HALVINGS = 3
+
+
+class Relaxation:
+    """After `run`, `layout` is valid for `relaxed`, or None. Without `causes`, nothing was loosened."""
+
+    def __init__(self, instance: Instance, search: Search, clock: Clock, seed: int) -> None:
+        self.causes: list[Cause] = []
+        self.relaxed = self._instance = instance
+        self.layout: Layout | None = None
+        self.miss: Layout | None = None
+        self._search, self._clock, self._seed = search, clock, seed
+        self._positions: Placed = {}  # of the machines in conflicts
+        self._others: list[Cure] = []  # the last conflict's other cures
+
+    def run(self) -> None:
+        clock = self._clock
+        while not clock.over and self._cured(self._plain_conflict()):
+            pass
+        while not clock.over and not self._solved(self.relaxed, 0.4):
+            if not self._cured(proof(self.relaxed, self.miss, clock.part(0.4))):
+                self._by_trial()
+                break
+        if self.layout:
+            self.relaxed = fitted(self._instance, self.relaxed, self.layout)
+            made = changes(self._instance, self.relaxed)
+            if not made:
+                self.causes = []
+            elif not self.causes:
+                text = "No layout was found for the rules as they are, but one was once some were loosened."
+                self.causes.append(Cause(text, cures=(listed(made),)))
+
+    def _plain_conflict(self) -> Conflict | None:
+        """What can be proven before any search has shown where the trouble is."""
+        instance, clock = self.relaxed, self._clock
+        if infeasibilities(instance):
+            return proof(instance, None, clock.part(0.4))
+        return machine_conflict(instance, clock.part(0.3)) or capacity_conflict(instance, clock.part(0.1))
+
+    def _cured(self, conflict: Conflict | None) -> bool:
+        if not conflict:
+            return False
+        found = cures(self.relaxed, conflict, self._clock.part(0.3))
+        # A conflict with a rule that was loosened already is none of the user's instance.
+        if (
+            set(conflict.rules) <= set(rules_of(self._instance))
+            and self.relaxed.doors == self._instance.doors
+        ):
+            cause = cause_of(self.relaxed, conflict, found)
+            self.causes += [cause] * all(cause.rules != known.rules for known in self.causes)
+        if found:
+            self.relaxed, self._others = found[0].instance, found[1:]
+            self._positions |= found[0].positions
+        return bool(found)
+
+    def _solved(self, instance: Instance, share: float) -> bool:
+        if self._clock.over or infeasibilities(instance):
+            return False
+        layout, miss = self._search(instance, self._clock.part(share))
+        if not (layout or instance.conveyor):
+            packed = pack(
+                RuleSet(instance, rules_of(instance)), instance.machine, self._clock.part(0.1), greedy=True
+            )
+            layout = Layout(machines=tuple(packed.positions.values())) if packed.positions else None
+        if layout and check(instance, layout).valid:
+            self.relaxed, self.layout = instance, layout
+            return True
+        self.miss = miss if instance is self.relaxed else self.miss
+        return False
+
+    def _by_trial(self) -> None:
+        base = self.relaxed
+        if self._positions and self._solved(self._pinned(), 0.25):
+            return
+        found = trials(base, self.miss, self._clock.part(0.3), False, self._seed)
+        if found.relaxed and not any(rule.rule == "obstacle" for c in found.causes for rule in c.rules):
+            self.relaxed, self.layout = found.relaxed, found.layout
+        elif not any(self._solved(lifted, 0.25) for lifted in self._lifts()) and not self._in_a_larger_hall():
+            self.relaxed, self.layout = found.relaxed or base, found.layout
+        if self.layout is found.layout:
+            self.causes += found.causes
+
+    def _pinned(self) -> Instance:
+        """A search rarely hits on a row that fits to the millimetre, so the MILP's positions are given."""
+        machines = [
+            m.replace(fixed=Pose(x=p.x, y=p.y, facing=p.facing)) if (p := self._positions.get(m.id)) else m
+            for m in self.relaxed.machines
+        ]
+        return self.relaxed.replace(machines=machines)
+
+    def _lifts(self) -> Iterator[Instance]:
+        base = self.relaxed
+        if any(change.rule in ON_MACHINES for change in changes(self._instance, base)):
+            site = self._instance.replace(hall=base.hall, doors=base.doors, conveyor=base.conveyor)
+            yield from (loosened(site, self._positions, margin) for margin in _MARGINS)
+        yield from (cure.instance for cure in self._others[:2])
+        for kinds in (("capacity", "no-crossing"), ON_MACHINES, ("aisle",)):
+            if lifted := [rule for rule in rules_of(base) if rule.rule in kinds]:
+                yield without(base, lifted)
+
+    def _in_a_larger_hall(self) -> bool:
+        base, low = self.relaxed, 1.0
+
+        def solved(factor: float) -> bool:
+            sides = (round(side * factor, 1) for side in (base.hall.length, base.hall.width))
+            return self._solved(with_hall(base, *sides), 0.3)
+
+        for high in _HALL_GROWTH:
+            if solved(high):
+                for _ in range(_HALVINGS):
+                    low, high = (low, middle) if solved(middle := (low + high) / 2) else (middle, high)
+                return True
+            low = high
+        return False
