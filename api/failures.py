@@ -4,9 +4,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
+from hallplan.diagnosis.lines import cramped_lines
 from hallplan.findings import Status
 from hallplan.heuristics.run import Run, Settings
 from hallplan.model import Instance
+from hallplan.model.rules import RuleSet, rules_of
 from hallplan.result import Result
 
 _BEFORE = 0.5  # seconds for each test before the search
@@ -28,19 +30,23 @@ def diagnosed(instance: Instance, settings: Settings, method: str, search: Calla
 
 
 def _bound_to_fail(instance: Instance) -> bool:
+    """Short proofs, tried only where the instance has the makings of one."""
     tied = {m.id for m in instance.machines if m.region}
     tied |= {name for rule in instance.separations for name in (rule.a, rule.b)}
     tied |= {name for row in instance.constraints for name, _, _ in row.terms}
-    if not (tied or (instance.conveyor and instance.conveyor.capacity)):
+    lines = cramped_lines(instance)
+    if not (tied or lines or (instance.conveyor and instance.conveyor.capacity)):
         return False
-    from hallplan.diagnosis.crossings import overload
+    from hallplan.diagnosis.conflicts import belt_conflict, capacity_conflict
     from hallplan.diagnosis.packing import pack
     from hallplan.model.milp.limit import Clock, Limit
-    from hallplan.model.rules import RuleSet, rules_of
 
     names = [m.id for m in instance.machines if m.fixed or m.id in tied]
-    clash = pack(RuleSet(instance, rules_of(instance)), names, Clock(Limit(_BEFORE))).core
-    return bool(clash or overload(instance, Clock(Limit(_BEFORE))))
+    return bool(
+        pack(RuleSet(instance, rules_of(instance)), names, Clock(Limit(_BEFORE))).core
+        or capacity_conflict(instance, Clock(Limit(_BEFORE)))
+        or (lines and belt_conflict(instance, lines[0].machines, Clock(Limit(2 * _BEFORE))))
+    )
 
 
 def _with_causes(result: Result) -> Result:
@@ -52,6 +58,8 @@ def _with_causes(result: Result) -> Result:
     if conflict := diagnose.proof(instance, miss, clock.part(0.6)):
         cause = diagnose.proven_cause(instance, conflict, clock)
         return replace(result, status=Status.IMPOSSIBLE, causes=(cause,))
+    if result.status is Status.IMPOSSIBLE:
+        return result
     staying = result.method == "route" or 0 in (settings.max_move, settings.max_moved)
     found = diagnose.trials(instance, miss, clock, staying, settings.seed)
     return replace(result, causes=found.causes, routable=bool(found.layout) and not found.causes)

@@ -95,7 +95,7 @@ def _failure(result: Findings) -> Iterator[str]:
     for cause in result.causes:
         yield from cause.lines()
     yield _verdict(result)
-    if result.nearest_miss and not (result.causes or result.routable):
+    if result.nearest_miss and not result.causes:
         violations = check(result.instance, result.nearest_miss).violations
         # No belts are built while machines are out of place.
         violations = tuple(v for v in violations if v.rule != "connected") or violations

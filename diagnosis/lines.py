@@ -63,6 +63,12 @@ def faulty_lines(instance: Instance, poses: Mapping[str, Pose]) -> Iterator[Line
                 yield line
 
 
+def cramped_lines(instance: Instance) -> list[Line]:
+    """The faulty lines between doors and fixed machines that have no room for a jog."""
+    fixed = {machine.id: machine.fixed for machine in instance.machines if machine.fixed}
+    return [line for line in faulty_lines(instance, fixed) if lacks_room(instance, line)]
+
+
 def jog_length(instance: Instance, leg: Leg) -> float:
     """Between ports that are out of line by less than a pitch, a belt steps aside and back: four turns."""
     assert instance.conveyor
@@ -94,7 +100,7 @@ def _beside(instance: Instance, line: Line) -> float:
 
 
 def describe(instance: Instance, line: Line) -> str:
-    a, b = line.ends
+    a, b = (str(end) if end.port else f"door {end}" for end in line.ends)
     if line.too_long:
         what = f"The line of {listed(line.machines)}" if line.machines else "The belt"
         return (

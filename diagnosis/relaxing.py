@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from hallplan.diagnosis.causes import Cause
-from hallplan.diagnosis.conflicts import Conflict, capacity_conflict, machine_conflict
+from hallplan.diagnosis.conflicts import Conflict
 from hallplan.diagnosis.cures import Cure, cures
 from hallplan.diagnosis.diagnose import proof, trials
 from hallplan.diagnosis.loosening import changes, fitted, loosened, with_hall
@@ -37,7 +37,7 @@ class Relaxation:
 
     def run(self) -> None:
         clock = self._clock
-        while not clock.over and self._cured(self._plain_conflict()):
+        while not clock.over and self._cured(proof(self.relaxed, None, clock.part(0.4))):
             pass
         while not clock.over and not self._solved(self.relaxed, 0.4):
             if not self._cured(proof(self.relaxed, self.miss, clock.part(0.4))):
@@ -51,13 +51,6 @@ class Relaxation:
             elif not self.causes:
                 text = "No layout was found for the rules as they are, but one was once some were loosened."
                 self.causes.append(Cause(text, cures=(listed(made),)))
-
-    def _plain_conflict(self) -> Conflict | None:
-        """What can be proven before any search has shown where the trouble is."""
-        instance, clock = self.relaxed, self._clock
-        if infeasibilities(instance):
-            return proof(instance, None, clock.part(0.4))
-        return machine_conflict(instance, clock.part(0.3)) or capacity_conflict(instance, clock.part(0.1))
 
     def _cured(self, conflict: Conflict | None) -> bool:
         if not conflict:
