@@ -4,11 +4,15 @@ python benchmarks/explain.py [--machines 50] [--rules 100] [--seeds 2]
 """
 
 import argparse
+import sys
 import time
+from pathlib import Path
 
 import hallplan
-from hallplan.instances.planted import CONFLICTS, plant, with_rules
 from hallplan.model.rules import rules_of
+
+sys.path.append(str(Path(__file__).parent.parent / "tests"))
+from planted import CONFLICTS, plant, with_rules
 
 
 def main() -> None:

@@ -56,12 +56,6 @@ def generate(
     return _with_witness(int(machines), int(seed), float(fill), style, int(obstacles), capacity)[0]
 
 
-def generate_with_layout(machines: int, seed: int, conveyor: bool) -> tuple[Instance, Layout]:
-    """A plain hall of `generate`, and the valid layout that it was built around."""
-    belt = generate(1).conveyor if conveyor else None
-    return _with_witness(machines, seed, 0.25, Style(belt, False, False, None), 0, False)
-
-
 def _with_witness(
     count: int, seed: int, fill: float, style: Style, obstacles: int, capacity: bool
 ) -> tuple[Instance, Layout]:

@@ -3,7 +3,8 @@
 from random import Random
 from typing import Any
 
-from hallplan.instances.generator import generate_with_layout
+from hallplan.diagnosis.loosening import with_hall
+from hallplan.instances.generator import Style, _with_witness, generate
 from hallplan.model import Instance, Layout, Pose
 
 CONFLICTS = ("bay", "separations", "squeeze", "obstacle", "facing")
@@ -15,7 +16,8 @@ def with_rules(machines: int, rules: int, seed: int, conveyor: bool = True) -> t
     A third of the regions and separations have nothing to spare.
     """
     random = Random(seed)
-    instance, layout = generate_with_layout(machines, seed, conveyor)
+    style = Style(generate(1).conveyor if conveyor else None, seed % 2 == 1, seed % 3 == 2, None)
+    instance, layout = _with_witness(machines, seed, 0.25, style, seed % 4, capacity=seed % 4 == 0)
     poses, changes = layout.poses, {name: dict[str, Any]() for name in instance.machine}
     bodies = {name: instance.machine[name].body(pose) for name, pose in poses.items()}
     separations: dict[frozenset[str], dict[str, Any]] = {}
@@ -65,6 +67,5 @@ def plant(instance: Instance, kind: str, seed: int) -> tuple[Instance, float]:
     else:
         machines = [machines[0] | {"length": size + 3, "facings": ["left"], "region": region(size + 4)}]
         short = 0.0
-    hall = {"length": max(instance.hall.length, 48), "width": instance.hall.width + 16}
-    doors = [d.replace(x=hall["length"]) if d.x == instance.hall.length else d for d in instance.doors]
-    return instance.replace(hall=hall, doors=doors, machines=[*instance.machines, *machines], **more), short
+    larger = with_hall(instance, max(instance.hall.length, 48), instance.hall.width + 16)
+    return larger.replace(machines=[*instance.machines, *machines], **more), short
