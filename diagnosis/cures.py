@@ -8,17 +8,19 @@ from hallplan.diagnosis.conflicts import Conflict
 from hallplan.diagnosis.lines import Line, faulty_lines, straightened
 from hallplan.diagnosis.loosening import Change, changes, loosened, with_hall
 from hallplan.diagnosis.packing import Placed, pack
-from hallplan.model import Instance
+from hallplan.model import Instance, Rectangle
 from hallplan.model.milp.belt_room import BeltRoomProgram
 from hallplan.model.milp.limit import Clock
 from hallplan.model.milp.switched import SwitchedProgram
-from hallplan.model.rules import AREAS, ON_MACHINES, Rule, RuleSet, rules_of
+from hallplan.model.necessary_conditions import infeasibilities
+from hallplan.model.rules import AREAS, ON_MACHINES, Rule, RuleSet, rules_of, without
 
 _FIRST_REACH, _REACH_FACTOR = 2.0, 3.0  # metres that a rule may give; a short reach keeps the big Ms small
 _NODES = 300
 _MOST_ELASTIC = 24  # free machines in an elastic MILP
 _MOST_CURES = 6
-_HALVINGS = 12
+_FEW = 5  # machines; with more, the MILP may stop short of the least
+_PRECISION = 0.02  # metres
 
 
 class Cure(NamedTuple):
@@ -39,12 +41,17 @@ def cures(instance: Instance, conflict: Conflict, clock: Clock) -> list[Cure]:
         loose = instance.replace(conveyor=instance.conveyor.replace(capacity=conflict.overload.load))
         return [Cure(loose, changes(instance, loose), {})]
     line = line_in(instance, conflict)
-    found = [Cure(one, changes(instance, one), {}) for one in (straightened(instance, line) if line else ())]
+    direct = straightened(instance, line) if line else _doors_moved(instance, conflict)
+    found = [Cure(one, changes(instance, one), {}) for one in direct]
     moved, groups = len(found), list(_groups(conflict.rules))[:_MOST_CURES]
-    for number, group in enumerate(groups):
-        share = 0.6 if number == 0 else 1 / (len(groups) - number)
-        cure = _elastic(instance, conflict, group, clock.part(share * 0.8))
-        found += filter(None, [cure or _stretched(instance, group, clock.part(share))])
+    many = len(conflict.machines) > _FEW
+    for number, group in enumerate([] if found and many else groups):
+        part = clock.part(0.6 if number == 0 and groups[1:] else 0.9 / (len(groups) - number))
+        tried = [_stretched(instance, group, part.part(0.5))] if many and not conflict.belts else []
+        tried.append(_elastic(instance, conflict, group, part))
+        if not any(tried) and group[0].rule in AREAS:
+            tried = [Cure(loose := without(instance, group), changes(instance, loose), {})]
+        found += sorted(filter(None, tried), key=_rank)[:1]
     if not found:  # other conflicts hold the same machines, so more must give way
         near = [r for r in rules_of(instance) if r.rule == "hall" or set(r.machines) & set(conflict.machines)]
         found += filter(None, [_elastic(instance, conflict, [*near, *conflict.rules], clock)])
@@ -124,34 +131,63 @@ def _least(rules: RuleSet, names: list[str], group: Collection[Rule], clock: Clo
 
 
 def _stretched(instance: Instance, group: Sequence[Rule], clock: Clock) -> Cure | None:
-    """For more machines than a MILP can take: the least growth of a hall or a region that packs greedily."""
-    kinds, names = {rule.rule for rule in group}, {name for rule in group for name in rule.machines}
+    """For more machines than a MILP takes well: the least growth of a hall or region that packs greedily."""
+    kinds, tied = {rule.rule for rule in group}, {name for rule in group for name in rule.machines}
     if kinds not in ({"hall"}, {"region"}):
         return None
+    names = [m.id for m in instance.machines if m.fixed or m.id in tied or not tied]
 
     def grown(x: float, y: float) -> Instance:
-        if kinds == {"hall"}:
+        if not tied:
             return with_hall(instance, instance.hall.length + x, instance.hall.width + y)
-        return instance.replace(
-            machines=[
-                m.replace(region=m.region.replace(length=m.region.length + x, width=m.region.width + y))
-                if m.region and m.id in names
-                else m
-                for m in instance.machines
-            ]
-        )
+        machines = [
+            m.replace(
+                region=Rectangle(
+                    x=r.x + x / 2, y=r.y + y / 2, length=r.length + abs(x), width=r.width + abs(y)
+                )
+            )
+            if (r := m.region) and m.id in tied
+            else m
+            for m in instance.machines
+        ]
+        return instance.replace(machines=machines)
 
     found, far = list[Cure](), RuleSet(instance, []).far
-    for x, y in ((1, 0), (0, 1), (1, 1)):
+    for x, y in [(1, 1), (1, 0), (0, 1), *[(-1, 0), (0, -1)] * bool(tied)]:
         low, high, best = 0.0, math.inf, None
-        for _ in range(_HALVINGS):
-            metres = round((low + high) / 2 if best else max(1.0, 4 * low), 2)
-            if metres > far.x1 - far.x0:
-                break
+        while high - low > _PRECISION and low < far.x1 - far.x0 and not clock.over:
+            metres = round((low + high) / 2 if best else max(1.0, 4 * low), 3)
             loose = grown(x * metres, y * metres)
-            if pack(RuleSet(loose, rules_of(loose)), names or instance.machine, clock, greedy=True).positions:
-                high, best = metres, Cure(loose, changes(instance, loose), {})
+            if positions := pack(RuleSet(loose, rules_of(loose)), names, clock, greedy=True).positions:
+                high, best = metres, positions
             else:
                 low = metres
-        found += filter(None, [best])
+        if best and tied:
+            found.append(Cure(loose := loosened(instance, best), changes(instance, loose), best))
+        elif best:
+            bodies, hall = (
+                [instance.machine[name].body(pose) for name, pose in best.items()],
+                instance.hall.box,
+            )
+            loose = with_hall(instance, *(round(max(box[k] for box in (hall, *bodies)), 9) for k in (2, 3)))
+            found.append(Cure(loose, changes(instance, loose), {}))
     return min(found, key=_rank, default=None)
+
+
+def _doors_moved(instance: Instance, conflict: Conflict) -> Iterator[Instance]:
+    """Where one area blocks doors: each of them moved along its wall, to the nearer side of the area."""
+    belt, rules = instance.conveyor, conflict.rules
+    if not (belt and conflict.belts and len(rules) == 1 and rules[0].rule in AREAS):
+        return
+    box, loose = rules[0].part.box.grown(belt.width / 2 + belt.gap * (rules[0].rule == "obstacle")), instance
+    for index in (p.path[1] for p in infeasibilities(instance) if p.path[0] == "doors"):
+        door = instance.doors[int(index)]
+        axis = abs(door.inward(instance.hall)[0])
+        for at in sorted((box[axis], box[axis + 2]), key=lambda at: abs(at - (door.x, door.y)[axis])):
+            moved = door.replace(**{"xy"[axis]: round(at, 9)})
+            trial = loose.replace(doors=[moved if other.id == door.id else other for other in loose.doors])
+            if len(infeasibilities(trial)) < len(infeasibilities(loose)):
+                loose = trial
+                break
+    if not infeasibilities(loose):
+        yield loose

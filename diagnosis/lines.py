@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from hallplan.diagnosis.loosening import with_hall
 from hallplan.diagnosis.wording import length, listed
 from hallplan.model import End, Instance, Layout, Leg, Pose, Position
 from hallplan.model.ends import least_direct, least_lead, port_of
@@ -118,8 +119,12 @@ def describe(instance: Instance, line: Line) -> str:
 
 
 def straightened(instance: Instance, line: Line) -> Iterator[Instance]:
-    """The instance with a door of the line moved into it, and with the play that takes up the offset."""
-    belt = instance.conveyor
+    """The instance with a hall that is long enough; or with a door moved into line, or with enough play."""
+    belt, doors = instance.conveyor, [instance.door[end.owner] for end in line.ends if end.port is None]
+    if line.too_long and any(min(door.inward(instance.hall)) < 0 for door in doors):
+        sides = list(instance.hall.box[2:])
+        sides[line.axis] = round(sides[line.axis] + line.needs - line.room, 9)
+        yield with_hall(instance, *sides)
     if line.too_long or not belt:
         return
     for end, shift in zip(line.ends[::-1], (-line.offset, line.offset), strict=True):

@@ -126,14 +126,14 @@ def changes(old: Instance, new: Instance) -> tuple[Change, ...]:
     )
 
 
-def _shifts(steps: list[float]) -> str:
+def shifts(steps: list[float]) -> str:
     """Metres by the sides of a box, in words."""
     return listed(f"{length(s)} {way}" for s, way in zip(steps, _DIRECTIONS, strict=True) if s > TOLERANCE)
 
 
 def _moved(old: Any, new: Any) -> tuple[float, str]:
     dx, dy = new.x - old.x, new.y - old.y
-    return abs(dx) + abs(dy), f"by {_shifts([-dx, -dy, dx, dy])}, to ({new.x:.10g}, {new.y:.10g})"
+    return abs(dx) + abs(dy), f"by {shifts([-dx, -dy, dx, dy])}, to ({new.x:.10g}, {new.y:.10g})"
 
 
 def _of_machines(old: Instance, new: Instance) -> Iterator[Change]:
@@ -153,7 +153,7 @@ def _of_machines(old: Instance, new: Instance) -> Iterator[Change]:
                 max(0.0, (b - a) * s)
                 for a, b, s in zip(was.region.box, now.region.box, (-1, -1, 1, 1), strict=True)
             ]
-            yield Change("region", (name,), sum(gains), f"extend the region of {name} by {_shifts(gains)}")
+            yield Change("region", (name,), sum(gains), f"extend the region of {name} by {shifts(gains)}")
         if added := [facing for facing in now.facings if facing not in was.facings]:
             yield Change("facings", (name,), 0.0, f"let {name} face {listed(added, 'or')}")
 

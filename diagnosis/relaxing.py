@@ -49,7 +49,7 @@ class Relaxation:
             if not made:
                 self.causes = []
             elif not self.causes:
-                text = "No layout was found for the rules as they are, but one was once some were loosened."
+                text = f"The search succeeds once the rule {listed(repr(c.rule) for c in made)} is looser."
                 self.causes.append(Cause(text, cures=(listed(made),)))
 
     def _cured(self, conflict: Conflict | None) -> bool:
@@ -88,12 +88,15 @@ class Relaxation:
         if self._positions and self._solved(self._pinned(), 0.25):
             return
         found = trials(base, self.miss, self._clock.part(0.3), False, self._seed)
-        if found.relaxed and not any(rule.rule == "obstacle" for c in found.causes for rule in c.rules):
+        # Of all that might be loosened, an obstacle is the least likely to give way.
+        built = any(rule.rule == "obstacle" for cause in found.causes for rule in cause.rules)
+        if (built or not found.layout) and any(self._solved(lifted, 0.25) for lifted in self._lifts()):
+            return
+        if found.relaxed:
             self.relaxed, self.layout = found.relaxed, found.layout
-        elif not any(self._solved(lifted, 0.25) for lifted in self._lifts()) and not self._in_a_larger_hall():
-            self.relaxed, self.layout = found.relaxed or base, found.layout
-        if self.layout is found.layout:
-            self.causes += found.causes
+        elif self._in_a_larger_hall():
+            return
+        self.causes += [cause for cause in found.causes if found.layout or not self.causes]
 
     def _pinned(self) -> Instance:
         """A search rarely hits on a row that fits to the millimetre, so the MILP's positions are given."""

@@ -8,11 +8,12 @@ from hallplan.diagnosis.conflicts import Conflict
 from hallplan.diagnosis.crossings import Overload
 from hallplan.diagnosis.cures import Cure, line_in
 from hallplan.diagnosis.lines import describe
-from hallplan.diagnosis.wording import length, listed
+from hallplan.diagnosis.loosening import shifts
+from hallplan.diagnosis.wording import length, listed, sentence
 from hallplan.model import Instance
 from hallplan.model.geometry import TOLERANCE, Box
-from hallplan.model.necessary_conditions import too_full
-from hallplan.model.rules import RuleSet
+from hallplan.model.necessary_conditions import infeasibilities, too_full
+from hallplan.model.rules import RuleSet, rules_of, without
 
 _NOUNS = {
     "fixed": "fixed place",
@@ -29,9 +30,22 @@ def cause_of(instance: Instance, conflict: Conflict, cures: Sequence[Cure]) -> C
         text = describe(instance, line)
     else:
         text = _side_by_side(instance, conflict) or _in_general(instance, conflict)
-    advice = [listed(cure.changes) for cure in cures] + list(_without_a_rule(conflict))
+    advice = [_advice(instance, cure) for cure in cures] + list(_without_a_rule(conflict))
     where = line.where if line else None
     return Cause(text, conflict.rules, tuple(advice), True, conflict.irreducible, where)
+
+
+def _advice(instance: Instance, cure: Cure) -> str:
+    """A region that several machines share is spoken of as one."""
+    names = [change.objects[0] for change in cure.changes if change.rule == "region"]
+    regions = {instance.machine[name].region for name in names}
+    if len(names) == len(cure.changes) and len(regions) == 1 and (old := regions.pop()):
+        grown = [region.box for name in names if (region := cure.instance.machine[name].region)]
+        if grown and sum(machine.region == old for machine in instance.machines) > 1:
+            gains = [max(abs(box[side] - old.box[side]) for box in grown) for side in range(4)]
+            sharing = sorted((m.id for m in instance.machines if m.region == old), key=_natural)
+            return f"extend the region of {listed(sharing)} by {shifts(gains)}"
+    return listed(cure.changes)
 
 
 def _overload(instance: Instance, found: Overload) -> str:
@@ -75,21 +89,30 @@ def _side_by_side(instance: Instance, conflict: Conflict) -> str | None:
                 "the hall" if rules.hall else "their region",
                 "separations" if apart else "clearances",
             )
-            row = f"{listed(names)} need {length(needs)} side by side with their {why}"
+            row = f"{listed(names)} need {length(needs)} side by side" + f" with their {why}" * bool(between)
             return f"{row}, and {where} has {length(has)}."
     return None
+
+
+def _natural(name: str) -> tuple[int, str]:
+    """So that M9 comes before M10."""
+    return len(name), name
 
 
 def _named(instance: Instance, conflict: Conflict) -> list[str]:
     named = {name for rule in conflict.rules for name in rule.machines}
     walled = any(rule.rule == "hall" for rule in conflict.rules)
-    return sorted(conflict.machines if walled or not named else named, key=lambda name: (len(name), name))
+    return sorted(conflict.machines if walled or not named else named, key=_natural)
 
 
 def _in_general(instance: Instance, conflict: Conflict) -> str:
     names, rules = _named(instance, conflict), conflict.rules
     if not any(rule.machines for rule in rules) and (problem := next(too_full(instance), None)):
         return f"The hall is too full: {problem.message.partition(';')[0]}."
+    if conflict.belts:  # a test of the input may name the very port
+        alone = without(instance, set(rules_of(instance)) - set(rules))
+        if faults := [problem.message.partition(";")[0] for problem in infeasibilities(alone)]:
+            return sentence(faults[0]) + "".join(f" {sentence(fault)}" for fault in faults[1:2])
     nouns = [_NOUNS.get(rule.rule, rule.rule) for rule in rules]
     kinds = listed(f"the {noun}{'s' * (nouns.count(noun) > 1)}" for noun in nouns)
     given = str(rules[0]) if len(rules) == 1 else ""

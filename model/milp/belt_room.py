@@ -77,7 +77,7 @@ class BeltRoomProgram(SwitchedProgram):
         if door := instance.door.get(end.owner):
             inward = door.inward(instance.hall)
             # A door in the right or the upper wall moves with it.
-            shifts = [self._growth(axis) if inward[axis] < 0 else 0.0 for axis in (0, 1)]
+            shifts = [self._growth[axis] if inward[axis] < 0 else 0.0 for axis in (0, 1)]
             x, y = (self._give(self._rules.hall) * (step < 0) for step in inward)
             self._centres[door.id], self._facings[door.id] = shifts, {"up": 1}
             self._ranges[door.id] = Box(0, 0, x, y)
@@ -156,7 +156,7 @@ class BeltRoomProgram(SwitchedProgram):
             needed = belt.width / 2 + belt.min_straight + beyond - belt.play - 2 * self._slack
             room = self._at(anchor, axis)
             if dx + dy > 0:
-                room = instance.hall.box[axis + 2] + self._growth(axis) - room
+                room = instance.hall.box[axis + 2] + self._growth[axis] - room
             ways.append(way := self.model.choice.add())
             self._require(way <= self._heads(anchor, [(dy, dx), (-dy, -dx)]))
             self._require(room + big * (1 - way) >= needed)

@@ -64,6 +64,7 @@ class SwitchedProgram:
         self._ranges: dict[str | None, Box] = {None: Box(0, 0, 0, 0)}
         own = dict.fromkeys(r for name in names for r in rules.on[name] if set(r.machines) <= set(names))
         self.used = {*own, *filter(None, [rules.hall])}
+        self._growth = [self._way(rules.hall, axis) for axis in (0, 1)]
         self._waiting: list[Apart] = []
         self._hopeless = not all(self._place(name) for name in names)
         if self._hopeless:
@@ -112,7 +113,7 @@ class SwitchedProgram:
     @property
     def growth(self) -> tuple[float, float]:
         """Of the hall's length and width."""
-        x, y = (round(value(self._growth(axis)), 9) for axis in (0, 1))
+        x, y = (round(value(self._growth[axis]), 9) for axis in (0, 1))
         return x, y
 
     def positions(self) -> dict[str, Position]:
@@ -147,9 +148,6 @@ class SwitchedProgram:
             most = min(self._most, rule.part.distance) if rule.rule == "separation" else self._most
             self._prices.append(self._ways.setdefault((rule, side), self._real(0, most)))
         return self._ways[rule, side]
-
-    def _growth(self, axis: int) -> Any:
-        return self._way(self._rules.hall, axis)
 
     def _distinct(self, name: str, facings: Collection[Facing]) -> list[Facing]:
         """One of each set of facings that no rule can tell apart."""
@@ -209,7 +207,7 @@ class SwitchedProgram:
                 self._require(self._edge(part, axis) >= -self._slack - big * excuse)
             if (big := self._span(part, axis + 2)[1] - wall) > 0:
                 self._require(
-                    self._edge(part, axis + 2) <= wall + self._growth(axis) + self._slack + big * excuse
+                    self._edge(part, axis + 2) <= wall + self._growth[axis] + self._slack + big * excuse
                 )
 
     def _pairs(self, own: list[Rule]) -> Iterator[Apart]:
