@@ -6,36 +6,33 @@ Unlike `solve` and `refine`, these return layouts that may break rules. `check` 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
 from typing import NamedTuple
 
-from hallplan.arguments import checked_settings
 from hallplan.calls import refine
 from hallplan.caps import with_change
 from hallplan.choices import default_time_limit
 from hallplan.heuristics.run import Progress, Run, Settings
-from hallplan.model import InputError, Instance, Layout, Leg, Pose, Position, Violation, check
+from hallplan.model import InputError, Instance, Layout, Pose, Position, check
 from hallplan.model.bounds import handling_bound
 from hallplan.model.change import has_moved, still_needed
 from hallplan.model.checker import machine_violations
-from hallplan.model.conveyor_rules import CONVEYOR_RULES, Scene, connected
 from hallplan.model.errors import suggestion
-from hallplan.model.geometry import Box
-from hallplan.model.hopeless import hopeless
-from hallplan.model.layout import terminals
+from hallplan.model.geometry import manhattan
 from hallplan.model.milp import Limit, Repairer, Status
 from hallplan.model.milp.mending import completed
-from hallplan.model.network import Network, build_network, tidy_paths
+from hallplan.model.necessary_conditions import infeasibilities
 from hallplan.result import Result
 from hallplan.routing import Router, Routing
+from hallplan.spoiled_belts import cleared, without_faulty_belts
 
-__all__ = ["Edit", "as_result", "fitted", "locked", "mend", "move"]
+__all__ = ["Edit", "as_result", "fitted", "locked", "mend", "move", "set_down"]
 
 Stop = Callable[[], bool] | None
 
 _REACHES = (1.5, 4.0)  # pitches around the ends of a blocked leg, in which other belts give way
 _RETRIES = 0.3  # the router's effort when it may change any belt
 _SEARCHES = (1.5, None)  # the cap on each move, in pitches, of the searches that a mend falls back on
+_ROUNDING = 1e-7  # metres
 _NODES = 2_000  # of each branch-and-bound search
 
 
@@ -46,10 +43,14 @@ class Edit(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def fitted(instance: Instance, layout: Layout) -> Layout:
+def fitted(instance: Instance, layout: Layout | None) -> Layout:
     """The layout without what the instance lacks, and with each new machine amid its partners."""
-    with_change(instance, checked_settings(instance), layout, False)  # refuses what `refine` refuses
+    if layout is None:
+        return completed(instance, Layout(machines=()))
+    with_change(instance, Settings(), layout, False)  # refuses the layouts that `refine` refuses
     layout = still_needed(instance, layout)
+    if len(layout.machines) == len(instance.machines):
+        return layout
     return completed(instance, layout).replace(conveyors=layout.conveyors)
 
 
@@ -60,30 +61,42 @@ def locked(instance: Instance, layout: Layout, names: Collection[str]) -> Instan
     return instance.replace(machines=[m.replace(fixed=m.fixed or poses.get(m.id)) for m in instance.machines])
 
 
+def set_down(instance: Instance, layout: Layout, positions: Iterable[Position]) -> Layout:
+    """The machines at their new positions, without their belts. Those that move as one keep theirs."""
+    new = {position.id: position for position in positions}
+    _require_known(instance, new)
+    old = fitted(instance, layout)
+    moved = [(pose, new[pose.id]) for pose in old.machines if has_moved(pose, new.get(pose.id, pose))]
+    gone = {pose.id for pose, _ in moved}
+    shifts = {a.id: (b.x - a.x, b.y - a.y) for a, b in moved if a.facing == b.facing}
+    conveyors = []
+    for conveyor in old.conveyors:
+        first, second = shifts.get(conveyor.source), shifts.get(conveyor.target)
+        if gone.isdisjoint((conveyor.source, conveyor.target)):
+            conveyors.append(conveyor)
+        elif first and second and manhattan(first, second) < _ROUNDING:
+            conveyors.append(conveyor.replace(path=[(x + first[0], y + first[1]) for x, y in conveyor.path]))
+    machines = tuple(new[pose.id] if pose.id in gone else pose for pose in old.machines)
+    return Layout(instance=instance.name, machines=machines, conveyors=tuple(conveyors))
+
+
 def move(instance: Instance, layout: Layout, positions: Iterable[Position] = (), stop: Stop = None) -> Edit:
     """Set machines down, and rebuild only the belts that this spoils, or that were missing or faulty.
 
     Other belts give way only if that lets more legs through. A leg that finds no way has no conveyor.
     """
-    new = {position.id: position for position in positions}
-    _require_known(instance, new)
-    old = fitted(instance, layout) if layout.poses.keys() != instance.machine.keys() else layout
-    gone = {pose.id for pose in old.machines if has_moved(pose, new.get(pose.id, pose))}
-    layout = Layout(
-        instance=instance.name,
-        machines=tuple(new[pose.id] if pose.id in gone else pose for pose in old.machines),
-        conveyors=tuple(c for c in old.conveyors if gone.isdisjoint((c.source, c.target))),
-    )
+    layout = set_down(instance, layout, positions)
     if not (belt := instance.conveyor):
-        return Edit(layout.replace(conveyors=()))
-    layout = _without_faulty_belts(instance, still_needed(instance, layout))
+        return Edit(layout)
+    layout = without_faulty_belts(instance, layout)
     if len(layout.conveyors) == len(instance.legs):
         return Edit(layout)
     router = Router(instance)
     routing = router.complete(layout, effort=0, stop=stop)
     for reach in () if machine_violations(instance, layout) else _REACHES:
         if routing.blocked and not (stop and stop()):
-            again = router.complete(_cleared(instance, routing, reach * belt.pitch), effort=0, stop=stop)
+            room = without_faulty_belts(instance, cleared(instance, routing, reach * belt.pitch))
+            again = router.complete(room, effort=0, stop=stop)
             routing = min(routing, again, key=lambda attempt: len(attempt.blocked))
     return _edit(routing)
 
@@ -100,7 +113,7 @@ def mend(instance: Instance, layout: Layout, hold: Collection[str] = (), stop: S
         return Edit(layout)
     held, limit, notes = locked(instance, layout, hold), Limit(nodes=_NODES, stop=stop), tuple[str, ...]()
     repair = Repairer(held).repair(layout, limit, taken=hold or None)
-    if hold and (repair.status is Status.IMPOSSIBLE or any(hopeless(held))):
+    if hold and (repair.status is Status.IMPOSSIBLE or any(infeasibilities(held))):
         notes = (f"No layout keeps the rules with {', '.join(hold)} exactly there.",)
         held, repair = instance, Repairer(instance).repair(layout, limit, taken=hold)
     if repair.layout is None:
@@ -136,8 +149,12 @@ def _attempts(instance: Instance, layout: Layout, repaired: Layout, limit: Limit
     for pitches in _SEARCHES:
         with suppress(InputError):  # proven hopeless; the attempts above say what is in the way
             cap = pitches and pitches * belt.pitch
-            if found := refine(instance, last.layout, time_limit=seconds, max_move=cap, progress=until_valid).best:
-                yield Edit(found.unpriced(), ("The belts needed more room, so the search moved machines too.",))
+            if found := refine(
+                instance, last.layout, time_limit=seconds, max_move=cap, progress=until_valid
+            ).best:
+                yield Edit(
+                    found.unpriced(), ("The belts needed more room, so the search moved machines too.",)
+                )
 
 
 def as_result(instance: Instance, layout: Layout, start: Layout | None = None) -> Result:
@@ -156,50 +173,6 @@ def _require_known(instance: Instance, names: Iterable[str]) -> None:
         if name not in instance.machine:
             cure = suggestion(name, instance.machine) or "; check the name"
             raise InputError(f"{instance.name} has no machine {name!r}{cure}")
-
-
-def _without(layout: Layout, legs: Iterable[Leg]) -> Layout:
-    ends = {(leg.source, leg.target) for leg in legs}
-    return layout.model_copy(update={"conveyors": tuple(c for c in layout.conveyors if c.ends not in ends)})
-
-
-def _without_faulty_belts(instance: Instance, layout: Layout) -> Layout:
-    """The checker's rules pick them, since the router takes the belts that it is given on trust."""
-    assert instance.conveyor
-    while True:
-        paths = tidy_paths(instance.legs, layout)
-        network = build_network(instance.conveyor, paths)
-        scene = Scene(instance, layout, instance.conveyor, network)
-        faults = [*connected(scene, paths), *(fault for rule in CONVEYOR_RULES for fault in rule(scene))]
-        named = {str(leg): leg for leg in paths}
-        if not (faulty := {leg for fault in faults for leg in _blamed(fault, network, named)}):
-            return layout
-        layout = _without(layout, faulty)
-
-
-def _blamed(fault: Violation, network: Network, named: dict[str, Leg]) -> list[Leg]:
-    """The legs on the faulty piece, or else the one that is named, or else those at the faulty point."""
-    where, name = fault.where, fault.objects[0]
-    if name in named:
-        return [leg for piece in network.pieces if piece.footprint == where for leg in piece.legs] or [
-            named[name]
-        ]
-    if where is None or fault.message.endswith("has no path"):
-        return []
-    return [leg for piece in network.pieces if piece.footprint.apart(where) <= 0 for leg in piece.legs]
-
-
-def _cleared(instance: Instance, routing: Routing, reach: float) -> Layout:
-    """Without the belts that come within `reach` metres of an end of a blocked leg."""
-    at, layout = terminals(instance, routing.layout), routing.layout
-    ends = {at[end].point for blocked in routing.blocked for end in (blocked.leg.source, blocked.leg.target)}
-    spots = [Box.spanning(point, point) for point in ends]
-    near = (
-        leg
-        for leg, path in tidy_paths(instance.legs, layout).items()
-        if any(Box.spanning(p, q).apart(spot) < reach for p, q in pairwise(path) for spot in spots)
-    )
-    return _without(layout, near)
 
 
 def _edit(routing: Routing) -> Edit:

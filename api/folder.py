@@ -53,8 +53,21 @@ class Folder:
             layouts, reports = _writers(result)
             self._replace_all(layouts)  # first, so that no trouble with a report can cost the layouts
             for name, writer in reports.items():
-                self._put(name, writer)
+                self.put(name, writer)
         return [self.path / name for name in layouts | reports]
+
+    def put(self, name: str, writer: Writer) -> None:
+        """Write one file, and leave the others."""
+        with self._explained():
+            if (self.path / name).is_symlink():
+                (self.path / name).unlink()  # what it points at is not ours, and stays
+            self.ledger.put(name, writer)
+
+    def remove(self, *names: str) -> None:
+        """Take away what an earlier run wrote under these names."""
+        with self._explained():
+            for name in names:
+                self.ledger.remove(name)
 
     def _probe(self) -> None:
         for folder in (self.path, self.path / "front"):
@@ -68,19 +81,12 @@ class Folder:
 
     def _replace_all(self, writers: Writers) -> None:
         for name, writer in writers.items():
-            self._put(name, writer)
+            self.put(name, writer)
         front = [f"front/{file.name}" for file in self.path.glob("front/layout-*.json")]
-        for name in (*NAMES, *front):
-            if name not in writers:
-                self.ledger.remove(name)
+        self.remove(*(name for name in (*NAMES, *front) if name not in writers))
         if front:
             with suppress(OSError):  # not empty
                 (self.path / "front").rmdir()
-
-    def _put(self, name: str, writer: Writer) -> None:
-        if (self.path / name).is_symlink():
-            (self.path / name).unlink()  # what it points at is not ours, and stays
-        self.ledger.put(name, writer)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

@@ -16,6 +16,7 @@ COMMANDS = {
     "route": "build the conveyors; the machines stay",
     "refine": "repair and polish a layout",
     "explain": "say why no layout exists, and the least that would help",
+    "edit": "work on a layout by hand, in the browser",
     "draw": "draw a layout as SVG, PNG, PDF or DXF",
     "init": "write a filled-in template for your own hall",
     "convert": "convert an instance between JSON, a workbook and a CSV folder",

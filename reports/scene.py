@@ -138,9 +138,11 @@ class _Painter:
                 f"throughput {number(amounts[name])}{used}"
             )
             if zone != body:
-                yield Shape("zones", corners(zone))
-            yield from machine_shapes(machine, pose, pt, tip, self.tags(self.legs_at[name]))
-            yield from _name(machine, pose, pt, 8 if len(amounts) > CROWD else 12)
+                yield Shape("zones", corners(zone), owner=name)
+            for shape in machine_shapes(machine, pose, pt, tip, self.tags(self.legs_at[name])):
+                yield shape._replace(owner=name)
+            for label in _name(machine, pose, pt, 8 if len(amounts) > CROWD else 12):
+                yield label._replace(owner=name)
 
     def conveyors(self) -> Items:
         evaluation, belt = self.evaluation, self.instance.conveyor

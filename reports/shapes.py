@@ -60,6 +60,7 @@ class Shape(NamedTuple):
     width: float | None = None  # likewise
     tip: str = ""  # its figures
     tags: str = ""  # the legs (l0, l1, ...) and violations (v1, ...) that it belongs to
+    owner: str = ""  # the machine that it moves with
 
 
 class Label(NamedTuple):
@@ -72,6 +73,7 @@ class Label(NamedTuple):
     bold: bool = False
     halo: bool = False
     layer: str = "labels"
+    owner: str = ""
 
 
 class Picture(NamedTuple):

@@ -41,7 +41,14 @@ def _shape(shape: Shape, points: str) -> str:
         text += f' stroke-width="{shape.width:.2f}"'
     if shape.tags:
         text += f' class="{shape.tags}"'
+    if shape.owner:
+        text += _owned(shape.owner, body=shape.layer in ("machines", "fixed"))
     return f"{text}><title>{escape(shape.tip, quote=False)}</title></path>" if shape.tip else f"{text}/>"
+
+
+def _owned(machine: str, body: bool = False) -> str:
+    """A machine's body carries `data-machine`, and its zone, ports and name `data-part-of`."""
+    return f' data-{"machine" if body else "part-of"}="{escape(machine)}"'
 
 
 def _label(picture: Picture, label: Label) -> str:
@@ -51,6 +58,7 @@ def _label(picture: Picture, label: Label) -> str:
         f'text-anchor="{label.anchor}"'
         + f' transform="rotate(-90 {x:.2f} {y:.2f})"' * (not label.upright)
         + ' font-weight="bold"' * label.bold
+        + _owned(label.owner) * bool(label.owner)
     )
     text = escape(label.text, quote=False)
     # A second text, since some viewers ignore paint-order and would paint the halo over the letters.

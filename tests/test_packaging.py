@@ -26,11 +26,13 @@ MAY_IMPORT = {
     "diagnosis": {"model", "routing"},
     "api": BELOW_API,
     "studies": BELOW_API | {"api"},
-    "cli": BELOW_API | {"api", "studies"},
+    "editor": BELOW_API | {"api"},
+    "cli": BELOW_API | {"api", "studies", "editor"},
 }
 HEAVY = {
     "dask",
     "ezdxf",
+    "flask",
     "highspy",
     "matplotlib",
     "networkx",
