@@ -37,7 +37,13 @@ class Array(Generic[T]):
         def __len__(self) -> int: ...
 
 
-class Record(*(() if TYPE_CHECKING else (np.void,))):  # type: ignore[misc]
+if TYPE_CHECKING:  # with any other base, mypy would allow every field
+    _Base = object
+else:
+    _Base = np.void
+
+
+class Record(_Base):
     """Python and compiled code both reach a field as an attribute."""
 
     struct: ClassVar[np.dtype]
