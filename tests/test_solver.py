@@ -20,7 +20,8 @@ from pyomo.gdp import Disjunction
 
 from hallplan import InputError, Instance, Layout, Position
 from hallplan.model.bounds import handling_bound
-from hallplan.model.milp import Limit, Repairer, RepairProgram, Status
+from hallplan.model.front import Weights
+from hallplan.model.milp import CompactionProgram, Limit, PlacementProgram, Repairer, RepairProgram, Status
 from hallplan.model.milp.limit import Clock
 from hallplan.model.milp.mending import mend
 
@@ -80,6 +81,19 @@ def test_the_bound_and_a_users_solve_take_turns(scanner_hall):
 def test_what_highs_would_not_see_is_refused(make, words):
     with pytest.raises(InputError, match=words):
         with_part(make).solve()
+
+
+def test_every_program_refuses_such_a_part_even_inside_a_block():
+    apart = Layout(machines=[Position(id="a", x=5, y=10), Position(id="b", x=13, y=10)])
+    programs = RepairProgram(TWO, CLASH), PlacementProgram(TWO), CompactionProgram(TWO, apart, Weights(1, 0))
+    for program in programs:
+        block = program.model.own = Block()
+        block.share = Var(range(2), bounds=(0, 1))
+        block.one = SOSConstraint(var=block.share, sos=1)
+        with pytest.raises(InputError, match=r"own\.one is a SOSConstraint"):
+            program.solve()
+        block.deactivate()
+        assert program.solve().solved
 
 
 def test_a_transformed_disjunction_is_kept():
