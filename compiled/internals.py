@@ -2,14 +2,13 @@
 
 import contextlib
 import pickle
+from types import SimpleNamespace
 from typing import Any
 
 from numba import njit, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
 from numba.core.serialize import dumps
-
-from hallplan.compiled import cache
 
 _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -50,27 +49,31 @@ def kernel(function: Any, inlined: bool) -> Any:
 class _Cache:
     """In the place of numba's own, which misses a change to a callee and fails on a damaged file."""
 
-    def __init__(self, function: Any) -> None:
-        self.function = function
+    def __init__(self, shelf: Any) -> None:
+        self._shelf = shelf
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with contextlib.suppress(Exception):
-            if data := cache.load(self.function, str(signature)):
+            if data := self._shelf.load(str(signature)):
                 return CompileResult._rebuild(context, *pickle.loads(data))
 
     def save_overload(self, signature: Any, result: Any) -> None:
         with contextlib.suppress(Exception):
-            cache.save(self.function, str(signature), dumps(result._reduce()))
+            self._shelf.save(str(signature), dumps(result._reduce()))
 
 
-def entry(function: Any) -> Any:
+def entry(function: Any, shelf: Any) -> Any:
     dispatcher = njit(**_OPTIONS)(function)
-    dispatcher._cache = _Cache(function)
+    dispatcher._cache = _Cache(shelf)
     return dispatcher
 
 
 def try_out() -> None:
     """Raises an error of any kind if the above does not work with this numba."""
     double = kernel(lambda number: 2 * number, inlined=False)
-    if njit(**_OPTIONS)(lambda: double(3))() != 6:
+    kept = dict[str, bytes]()
+    shelf = SimpleNamespace(load=kept.get, save=kept.__setitem__)
+    if entry(lambda: double(3), shelf)() != 6:
         raise ArithmeticError("a kernel gave a wrong result")
+    if entry(lambda: 0, shelf)() != 6:  # it has the same signature, and so must get the code of the first
+        raise LookupError("compiled code was not kept")

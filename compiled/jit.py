@@ -3,6 +3,7 @@
 Compiled code allocates nothing. That spares it reference counting, which costs more than the work itself.
 """
 
+import contextlib
 import gc
 import logging
 from collections.abc import Callable, Sequence
@@ -53,17 +54,22 @@ class _Kernel:
 
 
 class _Entry(_Kernel):
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        self.shelf = disk.Shelf(function)
+
     @cached_property
     def dispatcher(self) -> Any:
-        if disk.holds(self.function) or _internals():
-            from hallplan.compiled import internals
+        if self.shelf.load() or _internals():  # a cached entry spares the trial, which takes a compiler
+            with contextlib.suppress(Exception):
+                from hallplan.compiled import internals
 
-            return internals.entry(self.function)
+                return internals.entry(self.function, self.shelf)
         return numba.njit(**_PUBLIC_OPTIONS)(self.function)
 
     @property
     def is_loaded(self) -> bool:
-        return "dispatcher" in vars(self) and bool(self.dispatcher.overloads)
+        return "dispatcher" in vars(self) and bool(getattr(self.dispatcher, "signatures", True))
 
     def __call__(self, *arguments: Any) -> Any:
         if self.is_loaded or not gc.isenabled():
@@ -103,4 +109,9 @@ def switch(kernels: Sequence[Callable[..., bool]]) -> Callable[..., bool]:
 
 def is_compiled(*entries: Any) -> bool:
     """Whether calling these entries needs no compilation."""
-    return all(entry.is_loaded or disk.holds(entry.function) for entry in entries)
+    return all(entry.is_loaded or entry.shelf.load() for entry in entries)
+
+
+def is_cached() -> bool:
+    """Whether what is compiled now is kept for other processes."""
+    return disk.is_writable() and _internals() is not None

@@ -1,16 +1,13 @@
 """One-time compilation of the hybrid."""
 
-import subprocess
-import sys
-
 import numpy as np
 
 from hallplan import routing
+from hallplan.compiled.helper import compiling_meanwhile
 from hallplan.compiled.jit import is_compiled
 from hallplan.heuristics.annealing.routed import anneal
 from hallplan.heuristics.annealing.sketch import sketch
 from hallplan.heuristics.annealing.state import Annealing
-from hallplan.model.choices import cores
 from hallplan.routing.operations import Floor, Plan
 
 
@@ -22,14 +19,10 @@ def compile_stages() -> None:
 
 def warm_up() -> None:
     """Compile the annealer and the router, or load them from the cache."""
-    helper = None
-    if not (is_compiled(anneal) or routing.is_warm()) and cores() > 1 and sys.executable:
-        # numba compiles in one thread at a time. Should the helper fail, its part is compiled here.
-        script = f"from {__name__} import compile_stages; compile_stages()"
-        helper = subprocess.Popen([sys.executable, "-P", "-c", script], stderr=subprocess.DEVNULL)
+    if not (is_compiled(anneal) or routing.is_warm()):
+        with compiling_meanwhile(compile_stages):
+            routing.warm_up()
     routing.warm_up()
-    if helper:
-        helper.wait()
     compile_stages()
 
 
