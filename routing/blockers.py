@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from hallplan.model import Instance, Layout, Leg
 from hallplan.model.geometry import TOLERANCE, Box, Point
@@ -14,7 +15,7 @@ from hallplan.routing.loading import lead_of
 class Blocked:
     """A leg that could not be routed, and the machines, obstacles, walls or other legs in its way.
 
-    Those are not looked for once the time is up, nor for more than a dozen legs.
+    There are none if the search reached a limit first, so that the leg may well have a path.
     """
 
     leg: Leg
@@ -22,13 +23,20 @@ class Blocked:
 
     def __str__(self) -> str:
         if not self.by:
-            return f"leg {self.leg} has no path"
+            return f"leg {self.leg} was not tried to the end, and may have a path"
         more = f" and {len(self.by) - 6} more" if len(self.by) > 6 else ""
         return f"leg {self.leg} is blocked by {', '.join(self.by[:6])}{more}"
 
 
-def explain(instance: Instance, layout: Layout, ways: dict[Leg, list[Point]]) -> tuple[Blocked, ...]:
-    """The legs without a path. `ways` has the path that a leg would take without other belts, if any."""
+class Trial(NamedTuple):
+    """What is known of a leg without a path."""
+
+    way: list[Point]  # that it would take without other belts; empty if none was found
+    cut_short: bool  # whether the search that failed ran out of states
+
+
+def explain(instance: Instance, layout: Layout, trials: dict[Leg, Trial]) -> tuple[Blocked, ...]:
+    """The legs without a path."""
     assert instance.conveyor
     belt, at = instance.conveyor, terminals(instance, layout)
     network = build_network(belt, tidy_paths(instance.legs, layout))
@@ -40,7 +48,9 @@ def explain(instance: Instance, layout: Layout, ways: dict[Leg, list[Point]]) ->
     def in_the_way(barriers: list[tuple[str, Box]], boxes: list[Box]) -> list[str]:
         return [name for box in boxes for name, barrier in barriers if barrier.apart(box) < -TOLERANCE]
 
-    def names(leg: Leg, way: list[Point]) -> list[str]:
+    def names(leg: Leg, way: list[Point], cut_short: bool) -> list[str]:
+        if way and cut_short:
+            return []
         if way:
             runs = [Box.spanning(p, q).grown(belt.width / 2) for p, q in pairwise(way)]
             return in_the_way(belts, runs) or ["the leads of other ports"]
@@ -52,11 +62,13 @@ def explain(instance: Instance, layout: Layout, ways: dict[Leg, list[Point]]) ->
             lead = Box.spanning(near, far).grown(belt.width / 2)
             found += [name for name in in_the_way(barriers, [lead]) if name != f"machine {end.owner}"]
             found += [f"the wall at {end}"] * (lead.overhang(instance.hall.box) > TOLERANCE)
+        if found or cut_short:
+            return found
         between = Box.spanning(at[leg.source].point, at[leg.target].point).grown(2 * belt.width)
-        return found or in_the_way(barriers, [between]) or ["the walls"]
+        return in_the_way(barriers, [between]) or ["the walls"]
 
-    blocked = [Blocked(leg, tuple(dict.fromkeys(names(leg, way)))) for leg, way in ways.items()]
+    blocked = [Blocked(leg, tuple(dict.fromkeys(names(leg, *trial)))) for leg, trial in trials.items()]
     return (
         *blocked,
-        *(Blocked(leg, ()) for leg in instance.legs if leg not in ways and leg not in network.paths),
+        *(Blocked(leg, ()) for leg in instance.legs if leg not in trials and leg not in network.paths),
     )

@@ -3,19 +3,25 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from hallplan.compiled.hall import fill_hall, packed, set_box
 from hallplan.compiled.randomness import random_state
 from hallplan.model import Belt, End, Instance, Pose
 from hallplan.model.front import Costs, Weights
 from hallplan.model.geometry import FACINGS, turn
+from hallplan.model.instance import UnitKind
 from hallplan.routing.edits.state import Floor
 from hallplan.routing.network import state
 from hallplan.routing.network.state import Network
 
-_HEADINGS = ((1, 0), (0, 1), (-1, 0), (0, -1))
+HEADINGS = ((1, 0), (0, 1), (-1, 0), (0, -1))
+UNITS: tuple[UnitKind, ...] = ("turn", "junction", "crossing")  # with two, three and four arms
+_GRID = 30  # obstacles, from which on those that stand nearly in line share their key lines
+_NEARLY = 0.15  # metres
 _SHORTEST = 1e-3  # a piece of no length is no piece
 _LEAST_PITCH = 1.5  # metres, in an effort: a narrow belt must still see the machines around it
-_MISSING = 3, 30  # a missing leg costs as much as so many ways across the hall, and so many units
+_MISSING = 3, 30  # a missing leg costs as much as so many ways across the hall and moves, and so many units
 
 
 class Effort(NamedTuple):
@@ -24,10 +30,11 @@ class Effort(NamedTuple):
     sight: float = 6.0  # pitches to either side within which occupants lend their key lines
     margin: float = 4.0  # pitches around an edit within which new belt may be built
     states: int = 2_000  # give up after expanding this many
-    retries: int = 1  # after a path that clashes with itself
+    retries: int = 1  # after a path that clashes with itself; at most MAX_TABOOS
     haste: float = 0.0  # above 0, the search leans toward the target and may miss the cheapest path
     alone: bool = False  # ignore other belts
     plain: bool = False  # ignore the least distance between units, too
+    fine: float = 0.0  # the share of edits with the fine key lines, and more states for them
 
 
 def new_floor(instance: Instance, *seeds: int) -> Floor:
@@ -63,21 +70,22 @@ def set_weights(network: Network, weights: Weights) -> None:
     belt, most = network.belt, network.legs[: network.leg_count]["amount"].max(initial=0)
     across = network.hall.extent.sum() * (weights.handling * most + weights.conveyor * belt.metre)
     network.weights[:] = weights
-    network.penalty = _MISSING[0] * across + _MISSING[1] * weights.conveyor * abs(belt.unit).max() or 1.0
+    dearest = _MISSING[1] * abs(belt.unit).max() + _MISSING[0] * network.today.homes[:]["price"].max()
+    network.penalty = _MISSING[0] * across + weights.conveyor * dearest or 1.0
 
 
 def set_effort(floor: Floor, effort: Effort) -> None:
     pitch, own = max(floor.network.belt.pitch, _LEAST_PITCH), floor.search.effort
     own.sight, floor.network.margin = effort.sight * pitch, effort.margin * pitch
-    own.states, own.retries, own.haste, own.alone, own.plain = effort[2:]
+    own.states, own.retries, own.haste, own.alone, own.plain, own.fine = effort[2:]
 
 
 def _fill_belt(record: state.Belt, belt: Belt) -> None:
     shortest = max(belt.min_straight, _SHORTEST)
     record.half, record.gap, record.min_straight = belt.width / 2, belt.gap, shortest
     record.spacing, record.pitch = belt.width + belt.gap, belt.width + max(shortest, belt.gap)
-    record.metre = belt.cost_per_metre
-    for arms, price in enumerate((belt.turn_cost, belt.price("junction"), belt.price("crossing")), start=2):
+    record.metre, record.play = belt.cost_per_metre, belt.play
+    for arms, price in enumerate(map(belt.price, UNITS), start=2):
         record.unit[arms] = price - arms * belt.width / 2 * belt.cost_per_metre
     record.most_arms = 4 if belt.allow_crossings else 3
     record.capacity = (belt.capacity or math.inf) + 1e-6
@@ -90,6 +98,22 @@ def _fill_areas(network: Network, instance: Instance) -> None:
         set_box(occupant := network.occupants[k], area.box.grown(gap))
         occupant.kind, occupant.heading = kind, area.long_axis
     network.first_lead = len(instance.machines) + len(areas)
+    rows = slice(len(instance.machines), len(instance.machines) + len(instance.obstacles))
+    boxes, skirts = network.occupants[rows], network.skirts[rows]
+    nearly, lines = _NEARLY * (len(boxes) >= _GRID), []
+    for axis in range(2):
+        skirts["lo"][:, axis] = _in_line(boxes["lo"][:, axis], nearly)
+        skirts["hi"][:, axis] = -_in_line(-boxes["hi"][:, axis], nearly)
+        lines.append(len({*skirts["lo"][:, axis], *skirts["hi"][:, axis]}))
+    network.obstacle_points = lines[0] * lines[1] * (len(boxes) >= _GRID)
+
+
+def _in_line(edges: np.ndarray, nearly: float) -> np.ndarray:
+    """Each coordinate lowered to the least of a group that lies within `nearly`."""
+    lowered, least = edges.copy(), -math.inf
+    for k in np.argsort(edges):
+        lowered[k] = least = least if edges[k] - least <= nearly else edges[k]
+    return lowered
 
 
 def used_ends(instance: Instance) -> list[End]:
@@ -116,14 +140,14 @@ def _fill_ends(network: Network, instance: Instance) -> dict[End, int]:
         record = network.ends[k]
         if machine := instance.machine.get(end.owner):
             port = next(port for port in machine.all_ports if port.id == end.port)
-            record.machine, record.upright = index[machine.id], _HEADINGS.index(machine.outward(port, "up"))
+            record.machine, record.upright = index[machine.id], HEADINGS.index(machine.outward(port, "up"))
             record.offsets[:] = [turn((port.x, port.y), facing) for facing in FACINGS]
             owned = network.hall.machines[record.machine].ends
             owned[:] = owned[0] if owned[1] else k, k + 1
         else:
             door = instance.door[end.owner]
-            record.machine, record.outward = -1, _HEADINGS.index(door.inward(instance.hall))
-            network.nodes[k].at[:] = door.x, door.y
+            record.machine, record.outward = -1, HEADINGS.index(door.inward(instance.hall))
+            record.at[:] = door.x, door.y
         record.lead = lead_of(instance, end)
         lead = network.occupants[network.first_lead + k]
         lead.kind, lead.tail = state.LEAD, k

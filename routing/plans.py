@@ -5,7 +5,8 @@ import numpy as np
 from hallplan.compiled.geometry import EPS
 from hallplan.compiled.hall import layout_of, poses_of
 from hallplan.model import Conveyor, Instance, Layout, Leg
-from hallplan.model.geometry import Point, manhattan
+from hallplan.model.ends import play_of
+from hallplan.model.geometry import Point
 from hallplan.model.layout import terminals
 from hallplan.model.network import tidy_paths
 from hallplan.routing.edits import entries
@@ -41,8 +42,8 @@ def plan_from(instance: Instance, layout: Layout) -> Plan:
     tidy, at = tidy_paths(instance.legs, layout), terminals(instance, layout)
 
     def fits(leg: Leg, path: list[Point]) -> bool:
-        ends = (path[0], at[leg.source].point), (path[-1], at[leg.target].point)
-        return len(path) <= MAX_CORNERS and all(manhattan(p, q) < EPS for p, q in ends)
+        ends = (path[0], at[leg.source]), (path[-1], at[leg.target])
+        return len(path) <= MAX_CORNERS and all(end.missed_by(p, play_of(instance)) < EPS for p, end in ends)
 
     paths = [tidy[leg] if leg in tidy and fits(leg, tidy[leg]) else [] for leg in instance.legs]
     points = np.array([point for path in paths for point in path], float).reshape(-1, 2)

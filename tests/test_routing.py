@@ -10,6 +10,7 @@ from hallplan.compiled.hall import poses_of
 from hallplan.compiled.jit import entry
 from hallplan.heuristics.annealing.annealer import Annealer
 from hallplan.model import Instance, Layout, check
+from hallplan.model.change import change_between
 from hallplan.model.choices import ROUTERS
 from hallplan.model.front import Weights
 from hallplan.routing import Router
@@ -24,6 +25,7 @@ from hallplan.routing.operations import (
     plan_of,
     rough_costs,
     set_effort,
+    set_today,
     set_weights,
     unrouted,
 )
@@ -142,13 +144,20 @@ halls = st.builds(
 )
 
 
+def with_play(instance, share):
+    return instance.replace(conveyor=instance.conveyor.replace(play=share * instance.conveyor.width))
+
+
+halls = st.builds(with_play, halls, st.sampled_from([0, 0.02, 0.25]))
+
+
 def sketched(instance, share):
     annealer = Annealer(instance)
     annealer.aim(Weights.relative(rough_costs(instance), share), 1)
     return annealer, annealer.sketch(2.0, (0.5, 1.0))
 
 
-def assert_only_legs_are_missing(instance, plan, costs):
+def assert_only_legs_are_missing(instance, plan, costs, today=None):
     layout = layout_from(instance, plan)
     built = {conveyor.ends for conveyor in layout.conveyors}
     legs = [leg for leg in instance.legs if (leg.source, leg.target) in built]
@@ -158,7 +167,8 @@ def assert_only_legs_are_missing(instance, plan, costs):
     ]
     verdict = check(instance.replace(materials=(), flows=flows), layout)
     assert verdict.violations == ()
-    assert verdict.conveyor_cost == pytest.approx(costs[1])
+    conveyor = change_between(instance, today, layout).cost if today else verdict.conveyor_cost
+    assert conveyor == pytest.approx(costs[1], abs=1e-3)
     if len(legs) == len(instance.legs):
         assert verdict.handling_cost == pytest.approx(costs[0])
 
@@ -191,8 +201,23 @@ def test_the_annealer_keeps_the_rules_and_counts_its_costs_as_the_checker_does(i
         assert_only_legs_are_missing(instance, candidate.plan, candidate.costs)
 
 
+@settings(derandomize=True, max_examples=25, deadline=None)
+@given(halls, st.booleans(), st.sampled_from([None, 0, 2]), st.sampled_from([0, 700]))
+def test_the_network_prices_changes_as_the_model_does_and_keeps_the_cap(instance, priced, cap, move_cost):
+    instance = instance.replace(machines=[m.replace(move_cost=move_cost) for m in instance.machines])
+    annealer, poses = sketched(instance, 0.9)
+    start = annealer.complete(unrouted(poses, len(instance.legs)))
+    today = layout_from(instance, start.plan)
+    today = today.replace(machines=today.machines[1:])  # the first is new
+    set_today(annealer._floor, instance, today, priced, cap)
+    for candidate in annealer.anneal(start.plan, 1.0, np.zeros(6)):
+        assert_only_legs_are_missing(instance, candidate.plan, candidate.costs, today if priced else None)
+    moves = change_between(instance, today, layout_from(instance, plan_of(annealer._floor))).moves
+    assert annealer._floor.network.today.moved == len(moves) <= (math.inf if cap is None else cap)
+
+
 @pytest.mark.parametrize("engine", ROUTERS)
 def test_a_leg_that_was_never_tried_blames_nothing(engine):
     instance, layout = hall({"A": (5, 5), "B": (20, 20)}, [("A", "B", 1)])
     (blocked,) = Router(instance, engine).route(layout, stop=lambda: True).blocked
-    assert str(blocked) == "leg A.out > B.in has no path"
+    assert str(blocked) == "leg A.out > B.in was not tried to the end, and may have a path"

@@ -2,37 +2,31 @@
 
 import numpy as np
 
-from hallplan.compiled.geometry import (
-    copy_point,
-)
+from hallplan.compiled.geometry import copy_point
 from hallplan.compiled.hall import copy_pose
 from hallplan.compiled.jit import inline, kernel
+from hallplan.compiled.randomness import uniform
 from hallplan.routing.edits.push import slide
 from hallplan.routing.edits.state import Edit, Floor
 from hallplan.routing.engines.compiled import shortest_path
 from hallplan.routing.graph.estimates import ask
 from hallplan.routing.graph.fitting import clashes_with_belts, own_clash, units_hold
 from hallplan.routing.network.machines import fit_machine
-from hallplan.routing.network.paths import (
-    clear_idle,
-    lay,
-    lift,
-)
-from hallplan.routing.network.state import (
-    MAX_CORNERS,
-    MAX_OCCUPANTS,
-    Network,
-    objective,
-)
+from hallplan.routing.network.paths import clear_idle, lay, lift
+from hallplan.routing.network.state import MAX_CORNERS, MAX_OCCUPANTS, Network, objective
 
 
 @kernel
 def begin(floor: Floor, allowance: float) -> None:
     """Start an edit that may raise the objective by `allowance`. What the last one did stays."""
-    network, edit = floor.network, floor.edit
+    network, edit, fine = floor.network, floor.edit, floor.search.effort.fine
     edit.number += 1
     edit.moved = edit.ripped = edit.settled = edit.saved = floor.search.query.taboos = 0
-    edit.limit, edit.credit = objective(network) + allowance + 1e-12, 0.0
+    edit.limit = objective(network) + allowance + 1e-12
+    edit.most_moved = max(network.today.most_moved, network.today.moved)
+    # The first leg through a kept junction pays for parts that the next one makes needless.
+    edit.credit = network.weights[1] * network.today.prices[3] if network.today.priced else 0.0
+    floor.search.query.fine = fine > 0 and uniform(floor.random) < fine
     edit.slid = network.keeps_idle = False
     for axis in range(2):
         network.window.lo[axis], network.window.hi[axis] = np.inf, -np.inf
@@ -41,7 +35,8 @@ def begin(floor: Floor, allowance: float) -> None:
 @inline
 def keep_idle_pieces(floor: Floor, credit: float, radius: float) -> None:
     """Let this edit rebuild only the belts around it. Edit explains the two figures."""
-    floor.network.keeps_idle, floor.edit.credit, floor.edit.radius = True, credit, radius
+    floor.network.keeps_idle, floor.edit.radius = True, radius
+    floor.edit.credit += credit
 
 
 @inline

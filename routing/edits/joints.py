@@ -11,10 +11,7 @@ from hallplan.routing.edits.ripping import rip_box
 from hallplan.routing.edits.ruin import order_legs
 from hallplan.routing.edits.state import Floor, Push
 from hallplan.routing.network.paths import widen_window
-from hallplan.routing.network.pieces import (
-    is_end,
-    some_piece,
-)
+from hallplan.routing.network.pieces import is_end, some_piece
 from hallplan.routing.network.state import Network
 
 _LONGEST = 4  # pitches beyond the shortest that a piece to be closed may have; long ones seldom pay
@@ -47,7 +44,7 @@ def close_joint(floor: Floor) -> bool:
     node, heading = (piece.tail, piece.heading) if below(random, 2) else (piece.head, piece.heading ^ 2)
     count = _line_through(network, push, node, heading ^ 1)
     rip_box(network, floor.edit, square(nodes[node].at[0], nodes[node].at[1], network.belt.half + 1e-3))
-    aim_push(push, random, heading)
+    aim_push(network, push, random, heading)
     for k in range(count):
         if is_end(network, push.line[k]) or nodes[push.line[k]].degree > 0:
             push_node(network, push, push.line[k], length)

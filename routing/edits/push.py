@@ -12,21 +12,51 @@ from hallplan.model import limits
 from hallplan.routing.edits.state import MAX_PUSHED, Push
 from hallplan.routing.network.index import gather_run
 from hallplan.routing.network.machines import fit_machine
-from hallplan.routing.network.pieces import fit_piece, is_end, least_length, some_piece
-from hallplan.routing.network.state import AISLE, LEAD, MACHINE, OBSTACLE, PIECE, Network, Occupant
+from hallplan.routing.network.pieces import fit_piece, is_end, kept_unit, least_length, some_piece
+from hallplan.routing.network.state import (
+    AISLE,
+    LEAD,
+    MACHINE,
+    OBSTACLE,
+    PIECE,
+    Network,
+    Occupant,
+    Today,
+    objective,
+)
 
 _BUILDING = -1 - limits.MACHINES  # what never moves
 _SHORT = 1.5  # pitches of slack up to which a piece may drag; more makes pushes wider and dearer
 _DRAG = 1.5, 0.55  # slope and offset of a push's drag: a third of them drag nothing
 _GREED = 0.6  # the chance that a push stops where it pays best; the others explore
+_LOOSE = 0.5  # the chance that it uses the play, if there is any
+_SPARING = 0.8  # the chance that it stops at unmoved machines, if changes are priced; else it pays for them
 
 
 @inline
-def _mover(network: Network, node: int) -> int:
-    """What a node moves with: itself, its machine or the building."""
+def _owner(network: Network, node: int) -> int:
+    """What a node belongs to: itself, its machine or the building."""
     if not is_end(network, node):
         return node
     return _BUILDING if network.ends[node].machine < 0 else -1 - network.ends[node].machine
+
+
+@inline
+def _is_loose(network: Network, push: Push, node: int) -> bool:
+    """Whether a node is the end of a belt, and may slide along its port or door."""
+    if not (push.loose and is_end(network, node)):
+        return False
+    return network.nodes[node].degree > 0 and (network.ends[node].outward ^ push.heading) & 1 == 1
+
+
+@inline
+def _aside(network: Network, push: Push, end: int) -> float:
+    return along(network.nodes[end].at, push.heading) - along(network.ends[end].at, push.heading)
+
+
+@inline
+def _mover(network: Network, push: Push, node: int) -> int:
+    return node if _is_loose(network, push, node) else _owner(network, node)
 
 
 @kernel
@@ -58,13 +88,13 @@ def _press(push: Push, a: Edges, b: Edges, mover: int, shift: float) -> None:
 
 
 @inline
-def _rear(network: Network, piece: Occupant, heading: int) -> int:
-    return _mover(network, piece.head if piece.heading == heading ^ 2 else piece.tail)
+def _rear(network: Network, push: Push, piece: Occupant) -> int:
+    return _mover(network, push, piece.head if piece.heading == push.heading ^ 2 else piece.tail)
 
 
 @inline
 def _ends_at(network: Network, piece: Occupant, machine: int) -> bool:
-    return _mover(network, piece.tail) == -1 - machine or _mover(network, piece.head) == -1 - machine
+    return _owner(network, piece.tail) == -1 - machine or _owner(network, piece.head) == -1 - machine
 
 
 @inline
@@ -82,7 +112,7 @@ def _push_piece(network: Network, push: Push, piece: Occupant, shift: float) -> 
         index = network.found[k]
         occupant, mover, margin = network.occupants[index], _BUILDING, 0.0
         if occupant.kind == PIECE:
-            mover, margin = _rear(network, occupant, push.heading), network.belt.gap
+            mover, margin = _rear(network, push, occupant), network.belt.gap
             counts = occupant.tail != piece.tail and occupant.tail != piece.head
             counts = counts and occupant.head != piece.tail and occupant.head != piece.head
         elif occupant.kind == MACHINE:
@@ -99,6 +129,10 @@ def _push_piece(network: Network, push: Push, piece: Occupant, shift: float) -> 
 def _push_node(network: Network, push: Push, random: Random, index: int, shift: float) -> float:
     """Pass a push on along a node's arms. Returns what a metre of it adds to the objective."""
     node, force = network.nodes[index], 0.0
+    if _is_loose(network, push, index):
+        _need(
+            push, _owner(network, index), shift - max(network.belt.play - _aside(network, push, index), 0.0)
+        )
     for heading in range(4):
         if node.arms[heading] < 0:
             continue
@@ -108,12 +142,12 @@ def _push_node(network: Network, push: Push, random: Random, index: int, shift: 
         weight = network.weights[0] * piece.load + network.weights[1] * network.belt.metre
         if heading == push.heading:
             force -= weight
-            _need(push, _mover(network, other), shift - max(slack, 0.0))
+            _need(push, _mover(network, push, other), shift - max(slack, 0.0))
             continue
         behind = heading == push.heading ^ 2
         force += weight * behind
         if not behind or (slack < _SHORT * network.belt.pitch and uniform(random) < push.drag):
-            _need(push, _mover(network, other), shift)
+            _need(push, _mover(network, push, other), shift)
         if behind or piece.tail == index:
             _push_piece(network, push, piece, shift)
     return force
@@ -133,7 +167,7 @@ def _push_machine(network: Network, push: Push, random: Random, index: int, shif
         elif occupant.kind == OBSTACLE:
             _press(push, zone_of(machine), edges_of(occupant, -network.belt.gap), _BUILDING, shift)
         elif occupant.kind == PIECE and not _ends_at(network, occupant, index):
-            _press(push, keep_out, edges_of(occupant, 0.0), _rear(network, occupant, heading), shift)
+            _press(push, keep_out, edges_of(occupant, 0.0), _rear(network, push, occupant), shift)
     for k in range(hall.obstacle_count, hall.area_count):  # a body may be far behind its keep-out's front
         _press(push, body_of(machine, 0.0), edges_of(hall.areas[k], 0.0), _BUILDING, shift)
     for k in range(machine.separations[0], machine.separations[1]):
@@ -141,7 +175,10 @@ def _push_machine(network: Network, push: Push, random: Random, index: int, shif
         other_body = body_of(hall.machines[rule.other], 0.0)
         _press(push, body_of(machine, rule.distance), other_body, -1 - rule.other, shift)
     for end in range(machine.ends[0], machine.ends[1]):
-        force += _push_node(network, push, random, end, shift)
+        if _is_loose(network, push, end):
+            _need(push, end, shift - max(network.belt.play + _aside(network, push, end), 0.0))
+        else:
+            force += _push_node(network, push, random, end, shift)
     return force
 
 
@@ -156,7 +193,11 @@ def _cost(push: Push, cut: float) -> float:
 @kernel
 def _slide_node(network: Network, index: int, heading: int, metres: float) -> None:
     node = network.nodes[index]
+    if node.degree <= 0:  # a port without a belt follows its machine
+        return
+    network.conveyor += kept_unit(network, node)
     node.at[heading & 1] += sign_of(heading) * metres
+    network.conveyor -= kept_unit(network, node)
     for arm in range(4):
         if node.arms[arm] >= 0:
             growth = metres * ((arm == heading ^ 2) - (arm == heading))
@@ -176,19 +217,39 @@ def slide(network: Network, push: Push, cut: float, heading: int) -> None:
             machine = network.hall.machines[-1 - mover]
             machine.at[heading & 1] += sign_of(heading) * metres
             for end in range(machine.ends[0], machine.ends[1]):
-                _slide_node(network, end, heading, metres)
+                if not _is_loose(network, push, end):
+                    _slide_node(network, end, heading, metres)
             fit_machine(network, -1 - mover)
 
 
 @inline
-def aim_push(push: Push, random: Random, heading: int) -> None:
+def aim_push(network: Network, push: Push, random: Random, heading: int) -> None:
     push.heading, push.drag = heading, max(0.0, _DRAG[0] * uniform(random) - _DRAG[1])
+    push.loose = network.belt.play > 0 and uniform(random) < _LOOSE
     push.count, push.waiting, push.excess = 0, 0, 0.0
 
 
 @inline
 def push_node(network: Network, push: Push, node: int, shift: float) -> None:
-    _need(push, _mover(network, node), shift)
+    _need(push, _mover(network, push, node), shift)
+
+
+@inline
+def _unsettles(today: Today, mover: int) -> bool:
+    return mover < 0 and today.homes[-1 - mover].known and not today.homes[-1 - mover].away
+
+
+@inline
+def _spare_unmoved(today: Today, push: Push, random: Random) -> None:
+    """Cut a push short, so that it takes no more machines from their poses of today than it may."""
+    allowed = 0 if today.priced and uniform(random) < _SPARING else today.most_moved - today.moved
+    for slot in range(push.count if allowed < push.count else 0):
+        if _unsettles(today, push.movers[slot]) and push.shift[slot] > push.excess:
+            as_far = 0
+            for other in range(push.count):
+                as_far += _unsettles(today, push.movers[other]) and push.shift[other] >= push.shift[slot]
+            if as_far > allowed:
+                push.excess = push.shift[slot]
 
 
 @kernel
@@ -202,6 +263,8 @@ def spread_push(network: Network, push: Push, random: Random, most_excess: float
             push.force[slot] = _push_node(network, push, random, mover, shift)
         else:
             push.force[slot] = _push_machine(network, push, random, -1 - mover, shift)
+    if network.today.counts and push.excess <= most_excess:
+        _spare_unmoved(network.today, push, random)
     return push.excess <= most_excess
 
 
@@ -209,7 +272,7 @@ def spread_push(network: Network, push: Push, random: Random, most_excess: float
 def try_push(network: Network, push: Push, random: Random, allowance: float) -> None:
     """Push something at random: as far as pays best, or else all the way if that costs under `allowance`."""
     full, piece = step_size(random, network.belt.pitch), some_piece(network, random)
-    aim_push(push, random, below(random, 4))
+    aim_push(network, push, random, below(random, 4))
     if piece >= 0 and below(random, 2):
         push_node(network, push, network.occupants[piece].tail, full)
     else:
@@ -224,4 +287,7 @@ def try_push(network: Network, push: Push, random: Random, allowance: float) -> 
                 if cost < least - 1e-13:
                     cut, least = push.shift[slot], cost
     if least <= allowance:
+        limit = objective(network) + allowance + 1e-12
         slide(network, push, cut, push.heading)
+        if network.today.priced and objective(network) > limit:  # the forces know nothing of what is kept
+            slide(network, push, cut, push.heading ^ 2)

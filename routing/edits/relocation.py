@@ -1,5 +1,7 @@
 """Moves machines within an edit, and rips up the belts that this spoils."""
 
+import numpy as np
+
 from hallplan.compiled.geometry import EPS, edges_of, square
 from hallplan.compiled.hall import Pose, copy_pose
 from hallplan.compiled.jit import inline, kernel
@@ -8,14 +10,8 @@ from hallplan.routing.edits.ruin import order_legs
 from hallplan.routing.edits.state import Edit, Floor
 from hallplan.routing.network.index import gather
 from hallplan.routing.network.machines import fit_machine
-from hallplan.routing.network.paths import (
-    clear_idle,
-    widen_window,
-)
-from hallplan.routing.network.state import (
-    OBSTACLE,
-    Network,
-)
+from hallplan.routing.network.paths import clear_idle, widen_window
+from hallplan.routing.network.state import OBSTACLE, Network
 
 
 @kernel
@@ -38,8 +34,14 @@ def move(network: Network, edit: Edit, index: int, pose: Pose) -> None:
 
 @inline
 def clear_places(floor: Floor, leads_too: bool) -> None:
-    """Rip up the belts under the machines that have moved, and order all waiting legs."""
+    """Rip up the belts under the machines that have moved, and order all waiting legs.
+
+    An edit that moves more machines than today's cap allows fails here.
+    """
     network, edit = floor.network, floor.edit
+    if network.today.moved > edit.most_moved:
+        edit.limit = -np.inf
+        return
     for k in range(edit.moved):
         index = edit.machines[k].machine
         rip_box(network, edit, edges_of(network.occupants[index], 0.0))

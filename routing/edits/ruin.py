@@ -2,25 +2,14 @@
 
 import numpy as np
 
-from hallplan.compiled.geometry import (
-    edges_of,
-    square,
-)
+from hallplan.compiled.geometry import edges_of, square
 from hallplan.compiled.jit import inline, kernel
 from hallplan.compiled.randomness import Random, below, uniform
 from hallplan.routing.edits.ripping import rip, rip_box
 from hallplan.routing.edits.state import Edit, Floor
-from hallplan.routing.network.paths import (
-    open_window,
-    span,
-    widen_window,
-)
-from hallplan.routing.network.pieces import (
-    some_piece,
-)
-from hallplan.routing.network.state import (
-    Network,
-)
+from hallplan.routing.network.paths import open_window, span, widen_window
+from hallplan.routing.network.pieces import some_piece
+from hallplan.routing.network.state import Network
 
 # The ruins, by the share of the draws up to which each is chosen. The rest rip up a single leg.
 _RIDERS, _SPOT = 0.45, 0.7

@@ -16,6 +16,7 @@ class Push(Record):
     """What a push moves, and how far. A mover is a node, or -1 - index for a machine."""
 
     heading: int
+    loose: bool  # whether belts use the play at their ends before they take a machine along
     drag: float  # the chance that a short piece pulls the node behind it along
     excess: float  # by how much the push must be cut short
     count: int
@@ -37,6 +38,7 @@ class Moved(Pose):
 class Edit(Record):
     number: int
     limit: float  # on the objective
+    most_moved: int  # today's cap, unless more machines had moved when it began
     radius: float  # within which a moved port takes idle pieces with it
     credit: float  # what the idle pieces that no path will use may be worth
     slid: bool  # whether the push is part of it

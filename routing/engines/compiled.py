@@ -2,26 +2,12 @@
 
 import numpy as np
 
-from hallplan.compiled.geometry import (
-    copy_point,
-    distance,
-)
+from hallplan.compiled.geometry import copy_point, distance
 from hallplan.compiled.jit import inline, kernel
 from hallplan.compiled.records import Array
 from hallplan.routing.graph.edges import expand, first_state
-from hallplan.routing.graph.state import (
-    GOAL,
-    GRID,
-    MAX_STATES,
-    Query,
-    Ranked,
-    Search,
-    State,
-)
-from hallplan.routing.network.state import (
-    MAX_CORNERS,
-    Network,
-)
+from hallplan.routing.graph.state import GOAL, GRID, MAX_STATES, PORT, Query, Ranked, Search, State
+from hallplan.routing.network.state import MAX_CORNERS, Network
 
 
 @inline
@@ -74,6 +60,8 @@ def _trace(search: Search, index: int) -> bool:
     while index >= 0 and count < MAX_CORNERS:
         state = search.states[index]
         index = state.parent
+        if index == 0 and search.states[0].kind == PORT:
+            index = -1
         if index < 0 or state.kind == GOAL or state.heading != search.states[index].heading:
             copy_point(search.points[count], state.at)
             count += 1
@@ -89,6 +77,7 @@ def shortest_path(network: Network, search: Search) -> float:
     """The cost of the query's cheapest path, which is left in `search.points`; infinite if there is none."""
     states, heap, query = search.states, search.heap, search.query
     search.searches += 1
+    network.legs[query.leg].cut_short = False
     if not first_state(network, search, states[0]):
         return np.inf
     mask = 4095  # a small table stays in the cache
@@ -125,4 +114,5 @@ def shortest_path(network: Network, search: Search) -> float:
                 size += 1
                 if edge.kind == GOAL:
                     query.bound, goal = cost, search.slots[slot] % MAX_STATES
+    network.legs[query.leg].cut_short = goal < 0 and left == 0
     return states[goal].cost if goal >= 0 and _trace(search, goal) else np.inf

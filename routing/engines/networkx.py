@@ -1,16 +1,26 @@
 """The networkx engine: the same graph as a `DiGraph` that grows as it is walked, and networkx's own A*."""
 
 import math
+from collections.abc import Callable
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import networkx as nx
 
 from hallplan.compiled.jit import entry
 from hallplan.compiled.records import Array
+from hallplan.model.geometry import Point, manhattan
 from hallplan.routing.edits.state import Floor
 from hallplan.routing.graph.edges import expand, first_state
-from hallplan.routing.graph.state import GOAL, GRID, State
+from hallplan.routing.graph.state import BRANCH, GOAL, GRID, PORT, State
 from hallplan.routing.network.state import MAX_CORNERS
+from hallplan.routing.own_weights import OwnWeights
+
+Stop = Callable[[], bool] | None
+
+_KINDS = "port", "start", "build", "ride", "branch", "target"
+_HEADINGS = "right", "up", "left", "down"
+_AT_ONCE = 64  # so many states are expanded without asking whether to stop
 
 
 class Node(NamedTuple):
@@ -48,15 +58,19 @@ class LegGraph(nx.DiGraph):
 
     adjlist_outer_dict_factory = _Successors  # type: ignore[assignment]
 
-    def __init__(self, floor: Floor) -> None:
+    def __init__(self, floor: Floor, own: OwnWeights | None = None, stop: Stop = None) -> None:
         super().__init__()
         self._adj.graph = self  # type: ignore[attr-defined]
         self._floors, self._edges, self._state = floor.base, floor.search.edges[:], State.new().base
+        self._ray, self._own, self._stop = floor.search.ray, own, stop
+        self._share = own.least_ratio if own else 1.0
         self._state["kind"] = GOAL
-        self._left = int(floor.search.query.states)
+        self.left = int(floor.search.query.states)
         self.states: dict[Node, Any] = {}
         self.source = self._add(self._state[0].item()) if successors(self._floors, self._state) else None
         self._node.update({self.source: {}, TARGET: {}})  # type: ignore[attr-defined]
+        x, y = floor.network.nodes[floor.network.legs[floor.search.query.leg].target].at.tolist()
+        self.states[TARGET] = ((x, y), 0.0, 0.0)
 
     def _add(self, state: tuple[Any, ...]) -> Node:
         at, _, estimate, heading, kind, piece, parent = state
@@ -65,32 +79,72 @@ class LegGraph(nx.DiGraph):
         self.states.setdefault(node, ((x, y), 0.0, estimate, heading, kind, piece, parent))
         return node
 
+    def run(self, before: Node, after: Node) -> tuple[Point, Point]:
+        """The ends of an edge's straight run. Within the play, it may miss the target's own point."""
+        start, end = self.states[before][0], self.states[after][0]
+        return start, (start[0], end[1]) if before.heading & 1 else (end[0], start[1])
+
     def edges_from(self, node: Node) -> dict[Node, dict[str, float]]:
-        self._left -= 1
-        if self._left < 0:
+        self.left -= 1
+        if self.left < 0 or (self._stop and self.left % _AT_ONCE == 0 and self._stop()):
+            self.left = -1
             raise nx.NetworkXNoPath("the search has used up its effort")
         self._state[0] = self.states[node]
         count = successors(self._floors, self._state)
-        return {self._add(edge): {"weight": edge[1]} for edge in self._edges[:count].tolist()}
+        edges = {self._add(edge): {"weight": edge[1]} for edge in self._edges[:count].tolist()}
+        if self._own and node.kind != PORT:
+            rate = float(self._ray.rate)
+            for after in [after for after in edges if after.kind != BRANCH]:
+                if (extra := self._own.extra(*self.run(node, after), rate)) is None:
+                    del edges[after]
+                else:
+                    edges[after]["weight"] = max(0.0, edges[after]["weight"] + extra)
+        return edges
 
     def estimate(self, node: Node, _target: Node) -> float:
-        return float(self.states[node][2])
+        return float(self.states[node][2]) * self._share
 
 
-def shortest_path(floor: Floor) -> float:
+def shortest_path(floor: Floor, own: OwnWeights | None = None, stop: Stop = None) -> float:
     """The cost of the query's cheapest path, which is left in the search's `points`; infinite without one."""
-    graph = LegGraph(floor)
+    graph, query = LegGraph(floor, own, stop), floor.search.query
+    leg = floor.network.legs[query.leg]
+    leg.cut_short = False
     if graph.source is None:
         return math.inf
+    cutoff = None if own and query.bound >= floor.network.penalty else float(query.bound)
     try:
-        nodes = nx.astar_path(
-            graph, graph.source, TARGET, graph.estimate, cutoff=float(floor.search.query.bound)
-        )
+        nodes = nx.astar_path(graph, graph.source, TARGET, graph.estimate, cutoff=cutoff)
     except nx.NetworkXNoPath:
+        leg.cut_short = graph.left < 0
         return math.inf
-    turns = [after for before, after in nx.utils.pairwise(nodes[:-1]) if before.heading != after.heading]
-    points = [graph.states[node][0] for node in (graph.source, *turns, TARGET)]
-    if len(points) > MAX_CORNERS:
+    turns = [after for before, after in pairwise(nodes[:-1]) if before.heading != after.heading]
+    points = [graph.states[node][0] for node in (nodes[graph.source.kind == PORT], *turns)]
+    points.append(graph.run(*nodes[-2:])[1])
+    if len(points) > MAX_CORNERS or (own and not own.allows(points)):
         return math.inf
     floor.search.points[: len(points)], floor.search.point_count = points, len(points)
-    return float(sum(graph.adj[before][after]["weight"] for before, after in nx.utils.pairwise(nodes)))
+    return float(sum(graph.adj[before][after]["weight"] for before, after in pairwise(nodes)))
+
+
+def whole_graph(floor: Floor, own: OwnWeights | None) -> nx.DiGraph:
+    """All that the query's source can reach, as an ordinary graph with numbered nodes."""
+    floor.search.query.bound, floor.search.query.states = math.inf, 2**62
+    lazy, graph, end = LegGraph(floor, own), nx.DiGraph(source=0, target=1), floor.search.query.leg
+    x, y = floor.network.nodes[floor.network.legs[end].source].at.tolist()
+    graph.add_node(0, x=x, y=y)
+    numbers, waiting = {lazy.source: 0, TARGET: 1}, [node for node in (TARGET, lazy.source) if node]
+    while waiting:
+        node = waiting.pop()
+        (x, y), heading = lazy.states[node][0], None if node == TARGET else _HEADINGS[node.heading]
+        graph.add_node(numbers[node], x=x, y=y, heading=heading, kind=_KINDS[node.kind])
+        for after, edge in lazy.edges_from(node).items() if heading else ():
+            if after not in numbers:
+                numbers[after] = len(numbers)
+                waiting.append(after)
+            length, turns = (
+                manhattan(*lazy.run(node, after)),
+                after != TARGET and after.heading != node.heading,
+            )
+            graph.add_edge(numbers[node], numbers[after], **edge, length=length, turns=int(turns))
+    return graph

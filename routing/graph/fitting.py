@@ -2,28 +2,13 @@
 
 import numpy as np
 
-from hallplan.compiled.geometry import (
-    EPS,
-    along,
-    distance,
-    heading_between,
-)
+from hallplan.compiled.geometry import EPS, along, distance, heading_between
 from hallplan.compiled.jit import inline, kernel
-from hallplan.routing.graph.state import (
-    Search,
-)
+from hallplan.routing.graph.state import Search
 from hallplan.routing.network.index import gather_run
-from hallplan.routing.network.paths import (
-    touch,
-)
-from hallplan.routing.network.pieces import (
-    least_length,
-    throughput,
-)
-from hallplan.routing.network.state import (
-    PIECE,
-    Network,
-)
+from hallplan.routing.network.paths import touch
+from hallplan.routing.network.pieces import least_length, throughput
+from hallplan.routing.network.state import PIECE, Network
 
 
 @inline

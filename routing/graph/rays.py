@@ -2,28 +2,12 @@
 
 import numpy as np
 
-from hallplan.compiled.geometry import (
-    EPS,
-    along,
-    far_side,
-    near_side,
-)
+from hallplan.compiled.geometry import EPS, along, far_side, near_side
 from hallplan.compiled.jit import inline, kernel
-from hallplan.routing.graph.state import (
-    Ray,
-    Search,
-)
+from hallplan.routing.graph.state import Ray, Search
 from hallplan.routing.network.index import gather_run
-from hallplan.routing.network.paths import (
-    touch,
-)
-from hallplan.routing.network.state import (
-    AISLE,
-    LEAD,
-    PIECE,
-    Network,
-    Occupant,
-)
+from hallplan.routing.network.paths import touch
+from hallplan.routing.network.state import AISLE, LEAD, PIECE, Network, Occupant
 
 FROM_UNIT = -2  # in the place of a machine, where -1 is a door
 
@@ -57,9 +41,9 @@ def _see_lead(network: Network, search: Search, lead: Occupant) -> None:
                 ray.axis[ray.axes] = t
                 ray.axes = min(ray.axes + 1, len(ray.axis) - 1)
             elif t > ray.start + EPS:
-                _stop_at(ray, t)
+                _stop_at(ray, t + belt.play)
             return
-    elif abs(ray.line - port[side]) <= EPS:
+    elif abs(ray.line - port[side]) <= belt.play + EPS:
         return
     _stop_at(ray, near_side(lead, ray.heading) - belt.half - belt.gap)
 

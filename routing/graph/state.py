@@ -2,14 +2,16 @@
 
 from typing import Annotated
 
-from hallplan.compiled.records import XY, Array, Floats, Index, Indices, Ints, Record
+from hallplan.compiled.records import XY, Array, Floats, Index, Indices, Ints, Range, Record
 from hallplan.routing.network.state import MAX_CORNERS
 
 MAX_EDGES = 8_192
 MAX_STATES = 2**18
 GRID = 1e5  # two coordinates are the same if they round alike at this many steps a metre
 
-START, BUILD, RIDE, BRANCH, GOAL = range(5)  # kinds of state; see edges.py
+MAX_TABOOS, MAX_LINES = 32, 1_024
+
+PORT, START, BUILD, RIDE, BRANCH, GOAL = range(6)  # kinds of state; see edges.py
 
 
 class State(Record):
@@ -31,12 +33,15 @@ class Query(Record):
     unit: Annotated[Floats, 5]
     cheapest_unit: float
     clear: float  # the least belt that an unconnected target needs
+    fresh: float  # the least that reaching the target from today's belt costs
+    play: float  # at the target; none once it has a belt
     approach: XY  # the end of the target's lead
     bound: float
     states: int
+    fine: bool  # whether this edit's searches have the fine key lines
     pull: float  # toward the target, for each metre, in a search that is in haste
     taboos: int
-    taboo: Annotated[Floats, 8, 2]  # corners that have led to a clash
+    taboo: Annotated[Floats, MAX_TABOOS, 2]  # corners that have led to a clash
 
 
 class Effort(Record):
@@ -48,6 +53,7 @@ class Effort(Record):
     haste: float
     alone: bool
     plain: bool
+    fine: float
 
 
 class Seen(Record):
@@ -69,7 +75,9 @@ class Ray(Record):
     meets: float  # where it first touches another belt
     met: int
     rate: float
+    unit: int  # the arms of the unit at which it turns
     price: float
+    straights: Range  # of today, on its line, if it is new belt
     room: float  # what an edge may cost, with its estimate, within the bound
     arms: Annotated[Indices, 4]
     seen: Annotated[Array[Seen], 64]
@@ -90,6 +98,8 @@ class Search(Record):
     point_count: int
     searches: int
     expansions: int
+    line_count: Annotated[Ints, 2]
+    lines: Annotated[Floats, 2, MAX_LINES]  # by axis: the key lines that own weights lend
     points: Annotated[Floats, MAX_CORNERS, 2]  # the path last found
     edges: Annotated[Array[State], MAX_EDGES]  # of the state last expanded
     states: Annotated[Array[State], MAX_STATES]

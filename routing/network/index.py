@@ -2,15 +2,9 @@
 
 import numpy as np
 
-from hallplan.compiled.geometry import (
-    Edges,
-    lowest_bit,
-)
+from hallplan.compiled.geometry import Edges, lowest_bit
 from hallplan.compiled.jit import inline, kernel
-from hallplan.routing.network.state import (
-    STRIPS,
-    Network,
-)
+from hallplan.routing.network.state import STRIPS, Network
 
 
 @inline

@@ -1,23 +1,11 @@
 """Brings what the network knows of a machine to its pose."""
 
-from hallplan.compiled.geometry import sign_of
 from hallplan.compiled.jit import inline, kernel
 from hallplan.routing.network.index import enter, leave
 from hallplan.routing.network.paths import set_length, span
+from hallplan.routing.network.pieces import fit_end
 from hallplan.routing.network.state import Network
-
-
-@kernel
-def reserve_lead(network: Network, index: int) -> None:
-    """Keep the floor in front of a port or door for its lead and a unit, whenever it has no belt."""
-    end, lead, half = network.ends[index], network.occupants[network.first_lead + index], network.belt.half
-    axis, port = end.outward & 1, network.nodes[index].at
-    tip = port[axis] + sign_of(end.outward) * (end.lead + half)
-    lead.lo[axis], lead.hi[axis] = min(port[axis], tip), max(port[axis], tip)
-    lead.lo[1 - axis], lead.hi[1 - axis] = port[1 - axis] - half, port[1 - axis] + half
-    lead.heading = end.outward
-    if network.nodes[index].degree == 0:
-        enter(network, network.first_lead + index)
+from hallplan.routing.network.today import count_move
 
 
 @kernel
@@ -34,15 +22,17 @@ def fit_keep_out(network: Network, index: int) -> None:
 
 @kernel
 def fit_machine(network: Network, index: int) -> None:
-    """Its keep-out box, its ports and their waiting leads."""
+    """Its keep-out box, its ports and their waiting leads, and whether it has moved."""
     machine = network.hall.machines[index]
     fit_keep_out(network, index)
+    if network.today.counts:
+        count_move(network, index)
     for k in range(machine.ends[0], machine.ends[1]):
         end = network.ends[k]
         end.outward = (end.upright + machine.facing) & 3
         for axis in range(2):
-            network.nodes[k].at[axis] = machine.at[axis] + end.offsets[machine.facing, axis]
-        reserve_lead(network, k)
+            end.at[axis] = machine.at[axis] + end.offsets[machine.facing, axis]
+        fit_end(network, k)
     for k in range(machine.legs[0], machine.legs[1]):
         leg = network.legs[network.machine_legs[k]]
         if leg.corner_count == 0:

@@ -6,29 +6,11 @@ an edit rebuilds only the part of the network around it.
 
 import numpy as np
 
-from hallplan.compiled.geometry import (
-    EPS,
-    Edges,
-    along,
-    distance,
-    grown,
-    heading_between,
-)
+from hallplan.compiled.geometry import EPS, Edges, along, distance, grown, heading_between
 from hallplan.compiled.jit import inline, kernel
 from hallplan.routing.network.index import gather, gather_run
-from hallplan.routing.network.pieces import (
-    connect,
-    disconnect,
-    new_node,
-    split,
-    tidy,
-)
-from hallplan.routing.network.state import (
-    PIECE,
-    Leg,
-    Network,
-    Occupant,
-)
+from hallplan.routing.network.pieces import connect, disconnect, fit_end, is_end, new_node, split, tidy
+from hallplan.routing.network.state import PIECE, Leg, Network, Occupant
 
 SNAP = 1e-4  # a loaded layout may be this imprecise
 
@@ -97,12 +79,23 @@ def _extend(network: Network, node: int, heading: int, stop: float, end: int) ->
     connect(network, node, head, heading)
 
 
+@inline
+def _meet_end(network: Network, index: int, point: np.ndarray) -> None:
+    """The first belt at a port or door chooses where to meet it."""
+    if network.nodes[index].degree == 0:
+        side = 1 - (network.ends[index].outward & 1)
+        network.nodes[index].at[side] = point[side]
+
+
 @kernel
 def lay(network: Network, index: int, points: np.ndarray) -> None:
     """Add a path that fits the network: its start, corners and end."""
     leg = network.legs[index]
     node, length = leg.source, 0.0
     leg.corners[0] = node
+    if network.belt.play:
+        _meet_end(network, leg.source, points[0])
+        _meet_end(network, leg.target, points[-1])
     for k in range(1, len(points)):
         heading = heading_between(points[k - 1], points[k])
         end = leg.target if k == len(points) - 1 else -1
@@ -131,9 +124,11 @@ def lay(network: Network, index: int, points: np.ndarray) -> None:
 @inline
 def _remove(network: Network, index: int) -> None:
     """New belt may be built wherever old belt vanishes."""
-    widen_window(network, network.nodes[network.occupants[index].tail].at)
-    widen_window(network, network.nodes[network.occupants[index].head].at)
     disconnect(network, index)
+    for node in (network.occupants[index].tail, network.occupants[index].head):
+        widen_window(network, network.nodes[node].at)
+        if network.belt.play and is_end(network, node):
+            fit_end(network, node)
 
 
 @kernel

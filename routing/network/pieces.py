@@ -1,10 +1,11 @@
 """The nodes and pieces of the network, and the conveyor cost that they add up to."""
 
-from hallplan.compiled.geometry import distance, sign_of
+from hallplan.compiled.geometry import copy_point, distance, sign_of
 from hallplan.compiled.jit import inline, kernel
 from hallplan.compiled.randomness import Random, below
 from hallplan.routing.network.index import enter, leave
 from hallplan.routing.network.state import PIECE, UNUSED, Network, Node
+from hallplan.routing.network.today import arms_of_today, kept_metres, straights_between
 
 
 @inline
@@ -48,8 +49,23 @@ def some_piece(network: Network, random: Random) -> int:
 
 
 @inline
+def kept_unit(network: Network, node: Node) -> float:
+    """What a node saves because today has a unit of its kind there."""
+    today = network.today
+    if today.priced and node.degree > 1 and not is_in_line(node):
+        return today.prices[node.degree] * (arms_of_today(today, node.at[0], node.at[1]) == node.degree)
+    return 0.0
+
+
+@inline
 def _price(network: Network, node: Node) -> float:
-    return 0.0 if is_in_line(node) else network.belt.unit[node.degree]
+    return 0.0 if is_in_line(node) else network.belt.unit[node.degree] - kept_unit(network, node)
+
+
+@inline
+def _set_kept(network: Network, index: int, metres: float) -> None:
+    network.conveyor -= network.belt.metre * (metres - network.today.kept[index])
+    network.today.kept[index] = metres
 
 
 @kernel
@@ -67,6 +83,21 @@ def _set_arm(network: Network, index: int, heading: int, piece: int) -> None:
 
 
 @kernel
+def fit_end(network: Network, index: int) -> None:
+    """Keep the floor in front of a port or door for its lead and a unit, whenever it has no belt."""
+    end, lead, half = network.ends[index], network.occupants[network.first_lead + index], network.belt.half
+    axis, port = end.outward & 1, end.at
+    tip = port[axis] + sign_of(end.outward) * (end.lead + half)
+    lead.lo[axis], lead.hi[axis] = min(port[axis], tip), max(port[axis], tip)
+    lead.lo[1 - axis], lead.hi[1 - axis] = port[1 - axis] - half, port[1 - axis] + half
+    lead.heading = end.outward
+    if network.nodes[index].degree == 0 or network.belt.play == 0:  # a belt stays where it meets the end
+        copy_point(network.nodes[index].at, port)
+    if network.nodes[index].degree == 0:
+        enter(network, network.first_lead + index)
+
+
+@kernel
 def fit_piece(network: Network, index: int) -> None:
     """Set a piece's footprint from its nodes."""
     piece, half = network.occupants[index], network.belt.half
@@ -77,6 +108,13 @@ def fit_piece(network: Network, index: int) -> None:
     piece.lo[axis], piece.hi[axis] = min(start, stop), max(start, stop)
     piece.lo[1 - axis], piece.hi[1 - axis] = tail[1 - axis] - half, tail[1 - axis] + half
     enter(network, index)
+    if network.today.priced:
+        first, last = (
+            2 * sign * tail[axis] - sign * start,
+            2 * sign * head[axis] - sign * stop,
+        )  # its straight
+        straights = straights_between(network.today, piece.heading, tail[1 - axis], tail[1 - axis])
+        _set_kept(network, index, kept_metres(network.today, straights, first, last, 0.0))
 
 
 @inline
@@ -107,6 +145,8 @@ def connect(network: Network, tail: int, head: int, heading: int) -> int:
     piece = network.occupants[index]
     piece.kind, piece.heading, piece.tail, piece.head = PIECE, heading, tail, head
     piece.load, piece.riders = 0.0, 0
+    if network.today.priced:
+        network.today.kept[index] = 0.0
     _set_arm(network, tail, heading, index)
     _set_arm(network, head, heading ^ 2, index)
     network.conveyor += network.belt.metre * distance(network.nodes[tail].at, network.nodes[head].at)
@@ -122,6 +162,8 @@ def disconnect(network: Network, index: int) -> None:
     network.conveyor -= network.belt.metre * distance(
         network.nodes[piece.tail].at, network.nodes[piece.head].at
     )
+    if network.today.priced:
+        _set_kept(network, index, 0.0)
     piece.kind = UNUSED
     leave(network, index)
     network.spare_occupant[network.spare_occupants] = index

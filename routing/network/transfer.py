@@ -4,20 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hallplan.compiled.geometry import (
-    copy_point,
-)
+from hallplan.compiled.geometry import copy_point
 from hallplan.compiled.jit import kernel
 from hallplan.routing.network.index import enter
-from hallplan.routing.network.machines import drop_belts, fit_machine, reserve_lead
-from hallplan.routing.network.paths import (
-    lay,
-    set_length,
-    span,
-)
-from hallplan.routing.network.state import (
-    Network,
-)
+from hallplan.routing.network.machines import drop_belts, fit_machine
+from hallplan.routing.network.paths import lay, set_length, span
+from hallplan.routing.network.pieces import fit_end
+from hallplan.routing.network.state import Network
 
 
 class Plan(NamedTuple):
@@ -42,7 +35,7 @@ def save(network: Network, plan: Plan) -> None:
 def restore(network: Network, plan: Plan) -> None:
     drop_belts(network)
     network.occupant_count, network.node_count = network.first_lead + network.end_count, network.end_count
-    network.spare_occupants = network.spare_nodes = 0
+    network.spare_occupants = network.spare_nodes = network.today.moved = 0
     network.handling, network.conveyor, network.missing = 0.0, 0.0, network.leg_count
     for index in range(network.leg_count):
         network.legs[index].corner_count, network.legs[index].length = 0, 0.0
@@ -50,12 +43,13 @@ def restore(network: Network, plan: Plan) -> None:
         network.nodes[index].degree = 0
         for heading in range(4):
             network.nodes[index].arms[heading] = -1
-        reserve_lead(network, index)
+        fit_end(network, index)
     for index in range(network.hall.machine_count, network.first_lead):
         enter(network, index)
     for index in range(network.hall.machine_count):
         copy_point(network.hall.machines[index].at, plan.poses[index])
         network.hall.machines[index].facing = int(plan.poses[index, 2])
+        network.today.homes[index].away = 0
         fit_machine(network, index)
     for index in range(network.leg_count):
         set_length(network, network.legs[index], span(network, network.legs[index]))
