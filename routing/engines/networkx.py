@@ -130,8 +130,9 @@ def shortest_path(floor: Floor, own: OwnWeights | None = None, stop: Stop = None
 def whole_graph(floor: Floor, own: OwnWeights | None) -> nx.DiGraph:
     """All that the query's source can reach, as an ordinary graph with numbered nodes."""
     floor.search.query.bound, floor.search.query.states = math.inf, 2**62
-    lazy, graph, end = LegGraph(floor, own), nx.DiGraph(source=0, target=1), floor.search.query.leg
-    x, y = floor.network.nodes[floor.network.legs[end].source].at.tolist()
+    lazy = LegGraph(floor, own)
+    graph: nx.DiGraph = nx.DiGraph(source=0, target=1)
+    x, y = floor.network.nodes[floor.network.legs[floor.search.query.leg].source].at.tolist()
     graph.add_node(0, x=x, y=y)
     numbers, waiting = {lazy.source: 0, TARGET: 1}, [node for node in (TARGET, lazy.source) if node]
     while waiting:
