@@ -1,5 +1,6 @@
 """The JSON form while it is gathered, with where in the user's files each part came from."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -19,6 +20,7 @@ class Draft:
     problems: list[Problem] = field(default_factory=list)
     spoilt: set[str] = field(default_factory=set)  # the places that have a problem already
     unread: set[str] = field(default_factory=set)  # the keys whose table could not be read at all
+    quantities: dict[str, int] = field(default_factory=dict)  # of the machines that stand for several
 
     def complain(self, place: str, message: str) -> None:
         self.problems.append(Problem(message, place=place))
@@ -29,6 +31,20 @@ class Draft:
         self.places[key, len(entries)] = place
         self.data[key] = entries
         entries.append(entry)
+
+    def rewrite(self, key: str, change: Callable[[Any], Iterable[Any]]) -> None:
+        """Put none, one or several entries in the stead of each. They keep its place in the file."""
+        if not (entries := self.listed(key)):
+            return
+        own: dict[object, list[tuple[JsonPath, Place]]] = defaultdict(list)
+        for path in [path for path in self.places if len(path) > 1 and path[0] == key]:
+            own[path[1]].append((path[2:], self.places.pop(path)))
+        changed: list[Any] = []
+        self.data[key] = changed
+        for index, entry in enumerate(entries):
+            for new in change(entry):
+                self.places.update({(key, len(changed), *rest): place for rest, place in own[index]})
+                changed.append(new)
 
     def listed(self, key: str) -> list[Any]:
         entries = self.data.get(key)

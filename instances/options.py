@@ -11,13 +11,13 @@ from hallplan.model.ranges import require_choice
 Notify = Callable[[str], object]
 
 UNIT_WORDS = {
-    "mm": "mm millimetre millimetres millimeter millimeters 毫米",
-    "cm": "cm centimetre centimetres centimeter centimeters zentimeter 厘米",
+    "mm": "mm millimetre millimetres millimeter millimeters millimetern 毫米",
+    "cm": "cm centimetre centimetres centimeter centimeters zentimeter zentimetern 厘米",
     "dm": "dm",
-    "m": "m metre metres meter meters 米",
-    "in": 'in inch inches "',
-    "ft": "ft foot feet '",
-    "yd": "yd yard yards",
+    "m": "m metre metres meter meters metern mtr 米",
+    "in": 'in inch inches " \u2033 \u201d zoll 英寸',
+    "ft": "ft foot feet ' \u2032 \u2019 fuss 英尺",
+    "yd": "yd yds yard yards",
 }
 UNITS = {word: unit for unit, words in UNIT_WORDS.items() for word in words.split()}
 
@@ -56,6 +56,11 @@ class Reading:
     def tell(self, place: object, guess: str) -> None:
         if self.notify:
             self.notify(f"{place}: {guess}")
+
+    def omit(self, place: object, what: str, guess: str) -> None:
+        """Tell of something that is left out, and keep `what` it is for the read-back."""
+        self.tell(place, guess)
+        self.left_out.append(what)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
-from statistics import median
 from typing import Any, Literal
 
 from hallplan.instances import json_files, read_back
@@ -18,8 +17,8 @@ from hallplan.model.layout import Layout
 from hallplan.model.necessary_conditions import infeasibilities
 
 DATA = Path(str(files("hallplan.instances") / "data"))
-TABLES = (".xlsx", ".xlsm", ".csv", ".tsv", ".txt")
-OTHER_PROGRAMS = dict.fromkeys((".xls", ".xlsb", ".ods", ".numbers"), "save it as .xlsx")
+TABLES = (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".txt")
+OTHER_PROGRAMS = dict.fromkeys((".xlsb", ".numbers"), "save it as .xlsx")
 OTHER_PROGRAMS[".dwg"] = "save it as DXF and give it with --plan"
 
 
@@ -73,10 +72,15 @@ def read(
     if draft.data.get("name") is None:
         draft.data["name"] = name_of(path)
     instance = draft.finish(Instance)
+    if draft.quantities:
+        from hallplan.instances.tables.quantities import multiply
+
+        multiply(draft, reading)
+        instance = draft.finish(Instance)
     if _is_table(path) or flows or plan or reading.understood:
         read_back.of_instance(instance, path, reading)
     if _is_table(path):
-        _tell_of_oddities(instance, path, reading)
+        read_back.tell_of_oddities(instance, path, reading)
     if solvable and (problems := infeasibilities(instance)):
         raise InputError(draft.located(problems))
     return instance
@@ -160,6 +164,7 @@ def _gather(path: Path, flows: PathLike | None, plan: PlanFile | None, reading: 
         gatherer.flows_from(_existing(flows), pile)
     elif tabular:
         gatherer.flows(pile)
+    gatherer.settle_doubts()
     if plan:
         settle_doors(draft, reading)
     pile.tell_of_the_rest()
@@ -174,11 +179,3 @@ def _set_conveyor(draft: Draft, figures: Mapping[str, Any] | Literal[False] | No
         draft.data["conveyor"] = {**(given if isinstance(given, dict) else {}), **figures}
         for path in [("conveyor", key) for key in figures] if given else [("conveyor",)]:
             draft.places[path] = lambda _: "--conveyor"
-
-
-def _tell_of_oddities(instance: Instance, path: Path, reading: Reading) -> None:
-    if not instance.flows and not instance.materials:
-        reading.tell(path, "found no flows or routes; add them, or give their file with --flows")
-    size = median(max(machine.length, machine.width) for machine in instance.machines)
-    if not 0.1 <= size <= 150:
-        reading.tell(path, f"warning: a typical machine is {size:g} m long; if that is wrong, give --unit")

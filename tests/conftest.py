@@ -4,10 +4,12 @@ from types import SimpleNamespace
 from typing import NamedTuple
 
 import pytest
+from planner_files import EQUIPMENT, save
 
 import hallplan
 from hallplan import methods
 from hallplan.cli import main
+from hallplan.instances import read
 
 
 def pytest_configure(config):
@@ -81,3 +83,21 @@ def search_with(monkeypatch):
         monkeypatch.setattr(methods, "for_solve", lambda *_: methods.Method("hybrid", search, compiled))
 
     return use
+
+
+@pytest.fixture
+def guesses():
+    """The notices of `load`."""
+    return []
+
+
+@pytest.fixture
+def load(tmp_path, guesses):
+    """Reads an equipment list and its flows, each as `planner_files.save` takes it."""
+
+    def run(equipment=EQUIPMENT, flows=None, **options):
+        second = None if flows is None else save(tmp_path / "second", flows)
+        options = {"hall": (40, 30), "notify": guesses.append} | options
+        return read(save(tmp_path / "first", equipment), flows=second, **options)
+
+    return run

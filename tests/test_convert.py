@@ -54,7 +54,7 @@ def named(names):
         {
             "name": names[0],
             "source": names[1],
-            "hall": {"length": 50, "width": 1 / 3},
+            "hall": {"length": 50, "width": 100 / 3},
             "machines": [
                 {"id": n, "length": 2, "width": 2, "ports": None if i else ports} for i, n in enumerate(names)
             ],

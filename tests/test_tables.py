@@ -4,53 +4,10 @@ import datetime
 import zipfile
 
 import pytest
-from openpyxl import Workbook
+from planner_files import EQUIPMENT, LEGS, SIZES, legs, save, sizes
 
 from hallplan.instances import read, read_layout
 from hallplan.model import InputError
-
-EQUIPMENT = "id,length,width\nsaw,2.5,3\ndrill,3,1.25\npaint,4,4\n"
-SIZES = {"saw": (2.5, 3), "drill": (3, 1.25), "paint": (4, 4)}
-LEGS = {("saw", "drill"): 30, ("drill", "saw"): 10, ("saw", "paint"): 12.5}
-
-
-def save(path, content):
-    """Text or bytes as they are; rows, or sheets of rows, as a workbook."""
-    if isinstance(content, str | bytes):
-        path = path.with_suffix(".csv")
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-    book = Workbook()
-    for name, rows in (content if isinstance(content, dict) else {"Sheet1": content}).items():
-        page = book.create_sheet(name)
-        for row in rows:
-            page.append(row)
-    book.save(path.with_suffix(".xlsx"))
-    return path.with_suffix(".xlsx")
-
-
-@pytest.fixture
-def guesses():
-    return []
-
-
-@pytest.fixture
-def load(tmp_path, guesses):
-    def run(equipment=EQUIPMENT, flows=None, **options):
-        second = None if flows is None else save(tmp_path / "second", flows)
-        options = {"hall": (40, 30), "notify": guesses.append} | options
-        return read(save(tmp_path / "first", equipment), flows=second, **options)
-
-    return run
-
-
-def sizes(instance):
-    return {m.id: (m.length, m.width) for m in instance.machines}
-
-
-def legs(instance):
-    return {(leg.source.owner, leg.target.owner): leg.amount for leg in instance.legs}
-
 
 EQUIPMENT_FORMS = {
     "mm in the header": (
@@ -210,7 +167,7 @@ AMBIGUOUS = {
     "one column without a unit": ("id,l [mm],w [mm],clearance\nsaw,900,900,1", None, "has no unit"),
     "unknown unit": ("id,l [ell],w\nsaw,1,1", None, "unknown unit 'ell'"),
     "misspelt column": ("id,l,w,clearence\nsaw,1,1,1", None, "did you mean 'clearance'"),
-    "several of one": ("id,l,w,qty\nsaw,1,1,3", None, "there are 3 of 'saw'"),
+    "half a machine": ("id,l,w,qty\nsaw,1,1,2.5", None, "no whole number"),
     "a date": ([["id", "l", "w"], ["saw", datetime.date(2024, 5, 2), 3]], None, "date or time"),
     "open quote": ('id,l,w\n"saw,1,1\ndrill,1,1\n', None, "never closed"),
     "two lists": ({n: [["id", "l", "w"], ["saw", 1, 1]] for n in "AB"}, None, "could both hold the machines"),

@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import islice
 from pathlib import Path
 
 from hallplan.instances.options import Reading
@@ -37,11 +37,12 @@ def read_csv(path: Path, reading: Reading) -> Sheet:
         raise InputError(
             f"{path}, row {number + 1}: {error}; look for a quote that is never closed"
         ) from None
-    for number, row in rows.items():
-        if any(str(cell).count(separator) > 1 and _swallowed(str(cell), text) for cell in row.values()):
-            raise InputError(f"{path}, row {number}: a quote is never closed; remove it or close it")
-    overlong = _overlong(rows, lengths) if separator == "," else frozenset()
-    return Sheet(path.stem, str(path), rows, separator, overlong=overlong)
+    last = next(reversed(rows), 0)  # an open quote swallows the rest of the file
+    if any(
+        str(c).count(separator) > 1 and _swallowed(str(c), text) for c in [*rows.get(last, {}).values()][-1:]
+    ):
+        raise InputError(f"{path}, row {last}: a quote is never closed; remove it or close it")
+    return Sheet(path.stem, str(path), rows, separator, fields=lengths if separator == "," else {})
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:
@@ -66,17 +67,6 @@ def _fitness(text: str, separator: str) -> tuple[bool, int]:
     lengths = Counter(len(row) for row in rows if len(row) > 1)
     clean = not any(row and row[0].count("\t") + row[0].count(";") > 1 for row in rows[-5:])
     return bool(lengths) and clean, max(lengths.values(), default=0)
-
-
-def _overlong(rows: dict[int, Cells], lengths: dict[int, int]) -> frozenset[int]:
-    """The rows that are longer than the rest, with two whole numbers side by side: 2,5 without quotes."""
-    counts = Counter(length for number, length in lengths.items() if len(rows[number]) > 1)
-    usual = max(counts, key=lambda length: (counts[length], -length), default=0)
-    return frozenset(
-        number
-        for number, cells in rows.items()
-        if lengths[number] > usual and any(f"{a}{b}".isdigit() for a, b in pairwise(cells.values()))
-    )
 
 
 def write_csv(grid: Grid, path: Path) -> None:

@@ -2,24 +2,28 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from hallplan.instances.draft import Draft
 from hallplan.instances.options import Reading
 from hallplan.instances.tables.chart import add_flows, find_chart
+from hallplan.instances.tables.flow_sheets import compare_with_routes, form_of_flows, nearest_form, screen
+from hallplan.instances.tables.headings import EXACT
 from hallplan.instances.tables.names import Names
 from hallplan.instances.tables.routes import add_materials
 from hallplan.instances.tables.rows import Row, read_rows
 from hallplan.instances.tables.schema import KINDS, POSITIONS, Kind
 from hallplan.instances.tables.sheet import Sheet, text_of
-from hallplan.instances.tables.sources import EXACT, Pile, certainty, open_sheets
+from hallplan.instances.tables.sources import Pile, certainty, open_sheets
 from hallplan.instances.tables.table import locate
 from hallplan.model import limits
-from hallplan.model.errors import InputError, JsonPath, Problem, suggestion
+from hallplan.model.errors import InputError, JsonPath, Problem, shown, suggestion
 from hallplan.model.geometry import FACINGS
 
+NEEDED = ("machines", "hall")  # read even from a hidden sheet
 NO_FLOWS = (
     "found no flows; give a list with the headings from, to and amount, routes with an amount, "
     "or a from-to chart with the machines' names along its top and its side"
@@ -27,28 +31,7 @@ NO_FLOWS = (
 
 
 def _fits(kind: Kind, sheet: Sheet) -> bool:
-    table = locate(kind, sheet)
-    several = kind.single and sum(number > table.header for number in table.sheet.rows) > 2
-    return not table.lacking and not several
-
-
-def _form_of_flows(sheet: Sheet, names: Names) -> str:
-    """One of "list", "routes" and "chart", or empty."""
-    if _fits(KINDS["flows"], sheet):
-        return "list"
-    routes, chart = locate(KINDS["materials"], sheet), find_chart(sheet, names)
-    # "Trips, Station 1, Station 2" heads a chart, not routes, if the first column holds the stations.
-    cornered = chart and (chart.top, [chart.side]) == (routes.header, routes.found.get("amount"))
-    if routes.lacking or (cornered and "id" not in routes.found):
-        return "chart" if chart else ""
-    return "routes"
-
-
-def _nearest_form(sheet: Sheet, key: str) -> str:
-    """What a sheet that fits no form was meant to be, so that the message can name what it lacks."""
-    if key == "materials" or locate(KINDS["materials"], sheet).found.keys() & {"route", "id"}:
-        return "routes"
-    return "list" if len(locate(KINDS["flows"], sheet).found) > 1 else ""
+    return locate(kind, sheet).fits
 
 
 class Gatherer:
@@ -57,6 +40,7 @@ class Gatherer:
     def __init__(self, draft: Draft, reading: Reading) -> None:
         self.draft, self.reading = draft, reading
         self.second_names: list[tuple[str, str]] = []
+        self.doubtful: dict[str, tuple[Row, str]] = {}  # machines that count only if named, each with why
 
     def things(self, pile: Pile) -> None:
         """The machines, the building and the conveyor."""
@@ -76,8 +60,21 @@ class Gatherer:
             if any(row.entry.keys() & {"x", "y"} and "stays" not in row.entry for row in rows):
                 guess = "x and y do not fix a machine; to do so, add a column 'fixed' with yes or no"
                 self.reading.tell(rows[0].table.sheet.place, guess)
+            certain = {row.entry.get("id") for row in rows if not _doubt(row)}
             for row in rows:
-                self.draft.add("machines", self._machine(row), row.place)
+                if "id" in row.entry and (second := text_of(row.cell("other id"))):
+                    self.second_names.append((second, row.entry["id"]))
+                if not (why := _doubt(row)):
+                    self.draft.add("machines", self._machine(row), row.place)
+                elif (
+                    row.entry.get("id") in self.doubtful
+                    or "id" not in row.entry
+                    or row.entry["id"] in certain
+                ):
+                    self._leave_out(row, why)
+                else:
+                    self.doubtful[row.entry["id"]] = row, why
+                    self.draft.add("machines", {"id": row.entry["id"]}, row.place)
         for key in ("hall", "conveyor"):
             with self._table(key):
                 self._single(key, list(self._rows(pile, key)))
@@ -103,12 +100,21 @@ class Gatherer:
     def flows(self, pile: Pile) -> None:
         """The materials and the flows."""
         names = self._names()
-        form = partial(_form_of_flows, names=names)
+        form = cache(partial(form_of_flows, names=names))
+        with self._table("flows"):
+            for sheet in list(pile.left):
+                if not sheet.hidden and form(sheet) in ("list", "chart"):
+                    screen(sheet, form(sheet), names, pile)
         fits = {"materials": lambda s: form(s) == "routes", "flows": lambda s: form(s) in ("list", "chart")}
-        for key in fits:
+        for hidden, key in product((False, True), fits):
+            if hidden and (pile.taken.keys() | self.draft.unread) & fits.keys():
+                break
             with self._table(key):
-                if sheet := pile.take(KINDS[key], fits[key], nameless=True):
-                    self._flows(sheet, form(sheet) or _nearest_form(sheet, key), names)
+                if taken := pile.take(KINDS[key], fits[key], nameless=True, hidden=hidden):
+                    self.draft.places[(key,)] = partial(_whole, taken)
+                    self._flows(taken, form(taken) or nearest_form(taken, key), names)
+        if fits.keys() <= pile.taken.keys():
+            compare_with_routes(pile.taken["flows"], self.draft, pile)
         self._match_ports()
 
     def flows_from(self, path: Path, first: Pile) -> None:
@@ -126,6 +132,35 @@ class Gatherer:
         if not pile.taken and not self.draft.unread:
             self.draft.complain(str(path), NO_FLOWS)
         pile.tell_of_the_rest()
+
+    def settle_doubts(self) -> None:
+        """A hidden row, or one that looks like a total, is a machine after all if another table names it."""
+        if not self.doubtful:
+            return
+        draft = self.draft
+        named = {str(step.get("at")) for material in draft.listed("materials") for step in material["route"]}
+        for key, ends in (("flows", ("from", "to")), ("separations", ("a", "b"))):
+            named |= {str(entry.get(end)) for entry in draft.listed(key) for end in ends}
+
+        def settled(entry: dict[str, Any]) -> Iterator[dict[str, Any]]:
+            if entry.get("id") not in self.doubtful:
+                yield entry
+                return
+            row, why = self.doubtful[entry["id"]]
+            if entry["id"] not in named:
+                self._leave_out(row, why)
+                return
+            if row.number in row.table.sheet.hidden_rows:
+                self.reading.tell(row.at(), f"{entry['id']!r} is {why}, but it counts, as the flows name it")
+            for name, fault in row.faults if row.number in row.table.doubtful else ():
+                draft.complain(row.at(name), fault)
+            yield self._machine(row) | entry
+
+        draft.rewrite("machines", settled)
+
+    def _leave_out(self, row: Row, why: str) -> None:
+        name = shown(row.entry["id"]) if "id" in row.entry else f"row {row.number} of the machines"
+        self.reading.omit(row.at(), f"{name} ({why})", f"left out {name}: it is {why}, and no flow needs it")
 
     def _flows(self, sheet: Sheet, form: str, names: Names) -> None:
         if form == "routes":
@@ -163,20 +198,23 @@ class Gatherer:
             self.draft.unread.add(key)
 
     def _rows(self, pile: Pile, key: str, nameless: bool = False) -> Iterator[Row]:
-        if sheet := pile.take(KINDS[key], partial(_fits, KINDS[key]), nameless):
+        if sheet := pile.take(KINDS[key], partial(_fits, KINDS[key]), nameless, key in NEEDED):
             yield from self._read(KINDS[key], sheet)
 
     def _read(self, kind: Kind, sheet: Sheet) -> Iterator[Row]:
-        self.draft.places[(kind.name,)] = lambda _: sheet.place
+        self.draft.places[(kind.name,)] = partial(_whole, sheet)
         return read_rows(locate(kind, sheet), self.draft, self.reading)
 
     def _names(self) -> Names:
-        return Names(self.draft.ids("machines", "doors"), self.reading, self.second_names)
+        names = Names(self.draft.ids("machines", "doors"), self.reading, self.second_names)
+        names.doubtful = set(self.doubtful)
+        return names
 
     def _resolved(self, row: Row, keys: tuple[str, ...], names: Names) -> dict[str, Any]:
-        return row.entry | {
-            key: names.resolve(row.entry[key], row.at(key)) for key in keys if key in row.entry
-        }
+        for key in keys:
+            if key in row.entry and row.entry[key] not in names.ids:
+                row.entry[key] = names.resolve(row.entry[key], row.at(key))
+        return row.entry
 
     def _machine(self, row: Row) -> dict[str, Any]:
         entry = row.entry
@@ -185,11 +223,17 @@ class Gatherer:
         pose = {key: entry.pop(key) for key in ("x", "y", "facing") if key in entry}
         if entry.pop("stays", False):
             entry["fixed"] = pose | entry.get("fixed", {})
-        if (count := entry.pop("count", 1)) != 1:
-            cure = "give each machine its own row and name, as the flows must say which one they mean"
-            self.draft.complain(row.at("count"), f"there are {count:g} of {entry.get('id')!r}; {cure}")
-        if "id" in entry and (second := text_of(row.cell("other id"))):
-            self.second_names.append((second, entry["id"]))
+        count, name = entry.pop("count", 1), entry.get("id")
+        if count < 1 or count % 1:
+            fault = "but the flows name it" if count == 0 else "which is no whole number above 0"
+            self.draft.complain(
+                row.at("count"), f"the quantity of {name!r} is {count:g}, {fault}; correct it"
+            )
+        elif count > 1 and "fixed" in entry:
+            cure = "give each its own row and name"
+            self.draft.complain(row.at("count"), f"{count:g} of {name!r} cannot be fixed on one spot; {cure}")
+        elif count > 1 and name:
+            self.draft.quantities[name] = int(count)
         return entry
 
     def _single(self, key: str, rows: list[Row]) -> None:
@@ -204,6 +248,14 @@ class Gatherer:
             self.draft.places[(key,)] = row.place
 
 
+def _doubt(row: Row) -> str:
+    return row.table.doubtful.get(row.number) or "listed with the quantity 0" * (row.entry.get("count") == 0)
+
+
+def _whole(sheet: Sheet, path: JsonPath) -> str:
+    return sheet.place
+
+
 def _within(row: Row, key: str, path: JsonPath) -> str:
     return row.place((key, *path))
 
@@ -211,12 +263,9 @@ def _within(row: Row, key: str, path: JsonPath) -> str:
 def gather_layout(path: Path, ids: list[str], reading: Reading) -> Draft:
     """A layout from a table of id, x, y and facing."""
     draft = Draft({"machines": []}, {(): lambda _: str(path)})
-    sheets = open_sheets(path, reading)
-    sheet = (
-        sheets[0]
-        if len(sheets) == 1
-        else Pile(sheets, reading).take(POSITIONS, partial(_fits, POSITIONS), True)
-    )
+    pile = Pile(open_sheets(path, reading), reading)
+    pile.meant_as(POSITIONS.name)
+    sheet = pile.take(POSITIONS, partial(_fits, POSITIONS), nameless=True, hidden=True)
     if sheet is None:
         raise InputError(f"{path}: found no positions; give a table 'positions' with id, x, y and facing")
     names = Names(ids, reading)

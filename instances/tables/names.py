@@ -20,6 +20,7 @@ class Names:
         for name in self.ids:
             self.near[_loose(name)].add(name)
         self.told: set[str] = set()
+        self.doubtful: set[str] = set()  # ids that may be no machines, such as those of totals
 
     def __contains__(self, name: str) -> bool:
         return name in self.ids or len(self.near.get(_loose(name), ())) == 1

@@ -9,10 +9,12 @@ from itertools import groupby
 from typing import Any
 
 from hallplan.instances.draft import Draft
+from hallplan.instances.tables.columns import step_number
 from hallplan.instances.tables.names import Names
 from hallplan.instances.tables.rows import Row
-from hallplan.instances.tables.sheet import DASHES, Unusable, text_of
-from hallplan.model.errors import JsonPath
+from hallplan.instances.tables.sheet import DASHES, Cell, Unusable, text_of
+from hallplan.model import limits
+from hallplan.model.errors import JsonPath, shown
 from hallplan.model.instance import Step
 
 ARROW = re.compile(r"[-=]{0,2}>+|[→⇒➔»\uff1e]")
@@ -21,8 +23,13 @@ Stop = tuple[str, Row, str]  # a step's text, and the row and column that hold i
 
 
 def add_materials(rows: Iterable[Row], names: Names, draft: Draft) -> None:
+    count = 0
     for group in _groups(list(rows), draft):
         stops = [stop for row in group for stop in _stops(row, names, draft)]
+        count += len(stops)
+        limits.enforce(
+            count, limits.ENTRIES, "route steps", group[0].table.sheet.place, "plan the hall in parts"
+        )
         route = [parse_step(text, names) for text, _, _ in stops]
         for step, (_, row, column) in zip(route, stops, strict=True):
             if isinstance(step.get("at"), str):
@@ -41,24 +48,42 @@ def _groups(rows: list[Row], draft: Draft) -> list[list[Row]]:
     """The rows of each material. With a row for each step, only the first needs the id and the amount."""
     if not rows or "at" not in rows[0].table.found or _step_columns(rows[0]):
         return [[row] for row in rows]
-    groups: dict[str, list[Row]] = {}
-    name = ""
+    groups: dict[tuple[str, str], list[Row]] = {}
+    name = part = ""
+    resumed = {}  # the routes whose rows are not all together
     for row in rows:
-        name = row.entry.get("id", name)
-        groups.setdefault(name, []).append(row)
-    for name, group in groups.items():
-        steps = [row.entry.get("step", row.entry.get("route")) for row in group]
-        with suppress(TypeError, ValueError):  # without numbers, the rows' order holds
-            order = dict(zip(map(id, group), map(float, steps), strict=True))  # type: ignore[arg-type]
-            group.sort(key=lambda row: order[id(row)])
-            if len(set(order.values())) < len(group):
-                draft.complain(group[0].at(), f"{name!r} has a step number twice; give each route its own id")
+        last = name, part
+        name, part = row.entry.get("id", name), text_of(row.cell("part")) or part
+        if (name, part) in groups and (name, part) != last:
+            resumed[name, part] = row
+        groups.setdefault((name, part), []).append(row)
+    for (name, part), group in groups.items():
+        if not _put_in_order(name, group, draft) and (name, part) in resumed:
+            cure = "if this is the same part, number its steps; if another, give it its own id"
+            draft.complain(resumed[name, part].at(), f"{name!r} starts again here; {cure}")
         amounts = [next(same) for _, same in groupby((r for r in group if "amount" in r.entry), _amount)]
-        if len(amounts) > 1:
-            draft.complain(
-                amounts[1].at("amount"), f"the amount of {name!r} changes; give such flows as a list"
-            )
+        if len(amounts) > 1 and group[0].at() not in draft.spoilt:
+            cure = "give each part its own id, and a flow that shrinks on its way as a list"
+            draft.complain(amounts[1].at("amount"), f"the amount of {name!r} changes; {cure}")
+        group[0].entry |= {"id": f"{name} ({part})"} if part else {}
+        for row in group[1:] if part else ():
+            row.entry.pop("id", None)
     return list(groups.values())
+
+
+def _put_in_order(name: str, group: list[Row], draft: Draft) -> bool:
+    """Sorts the steps by their numbers. False if they have none, so that the rows' order holds."""
+    order = {row.number: step_number(text_of(row.cell("step"))) for row in group}
+    unnumbered = [row for row in group if order[row.number] is None]
+    if len(unnumbered) == len(group):
+        return False
+    if unnumbered:
+        draft.complain(unnumbered[0].at("step"), f"this step of {name!r} has no plain number; give it one")
+        return True
+    group.sort(key=lambda row: order[row.number] or 0)
+    if len(set(order.values())) < len(group):
+        draft.complain(group[0].at(), f"{name!r} has a step number twice; give each route its own id")
+    return True
 
 
 def _amount(row: Row) -> float:
@@ -76,12 +101,9 @@ def _stops(row: Row, names: Names, draft: Draft) -> list[Stop]:
         if any(row.cell(name) for name in steps):
             draft.complain(row.at("route"), "the route is given here and in the step columns; keep one")
         columns = ["route"]
-    cells = [(row.cell(name), name) for name in columns]
-    last = max(table.sheet.rows[table.header])
-    more = [(cell, columns[-1]) for i, cell in table.rows[row.number].items() if i > last]
-    if table.found[columns[-1]][0] == last:  # a route may run on past its headings
-        cells += more
-    elif more and table.sheet.separator == ",":
+    cells = [(cell, name) for name in columns for cell in (row.cell(name), *_run_on(row, name, names))]
+    last = max(table.heads)
+    if table.found[columns[-1]][0] != last and table.sheet.fields and last + 1 in table.rows[row.number]:
         draft.complain(row.at(), "the row has more fields than the header; put quotes around the route")
     filled = [cell is not None and cell not in DASHES for cell, _ in cells]
     if filled != sorted(filled, reverse=True):
@@ -97,9 +119,29 @@ def _stops(row: Row, names: Names, draft: Draft) -> list[Stop]:
                     row.at(name), "a name in this route holds an arrow; use Step 1, Step 2 columns"
                 )
             stops += [(text, row, name) for text in texts]
+    if not stops and columns == ["at"]:
+        names.reading.tell(row.at(), "passed over this step, which names no machine")
     if len(stops) < 2 and columns != ["at"] and row.at(columns[0]) not in draft.spoilt:
         names.reading.tell(row.at(), "this route has fewer than two steps, so it moves nothing")
     return stops
+
+
+def _run_on(row: Row, name: str, names: Names) -> list[Cell]:
+    """A route may go on in the columns without a heading that follow. What stands apart there is a note."""
+    table, start = row.table, row.table.found[name][0]
+    if name == "at" or start + 1 in table.heads:
+        return []
+    cells, end = table.rows[row.number], min((i for i in table.heads if i > start), default=limits.COLUMNS)
+    more, last = [], start if start in cells else None
+    for i, cell in cells.items():
+        if start < i < end and (i - 1 == last or text_of(cell) in names):
+            more.append(cell)
+            last = i
+        elif start < i < end:
+            names.reading.tell(
+                table.at(row.number, i), f"ignored {shown(cell)}, which stands apart from the route"
+            )
+    return more
 
 
 def _split(text: str, names: Names) -> list[str]:

@@ -1,20 +1,28 @@
 """From the rows of a table to entries of the JSON form."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 from hallplan.instances.draft import Draft
-from hallplan.instances.options import UNITS, Reading, unit_called
+from hallplan.instances.options import UNITS, Reading
+from hallplan.instances.tables.body import find_entries
+from hallplan.instances.tables.columns import TIMES, check_header, settle_columns
+from hallplan.instances.tables.commas import refuse_cut_numbers
 from hallplan.instances.tables.numbers import Numbers
 from hallplan.instances.tables.schema import Column
 from hallplan.instances.tables.sheet import DASHES, Cell, Unusable, key_of, text_of
-from hallplan.instances.tables.table import HEADER_ROWS, Table, prepare
+from hallplan.instances.tables.summary_rows import drop_totals
+from hallplan.instances.tables.table import HEADER_ROWS, Table
+from hallplan.instances.tables.units import settle_units
 from hallplan.model import limits
 from hallplan.model.errors import JsonPath
 
+AREAS = ("doors", "obstacles", "aisles")
 YES_NO = dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "wahr", "是"), True)
 YES_NO |= dict.fromkeys(("no", "n", "false", "0", "nein", "falsch", "否"), False)
 FACING = {"0": "up", "90": "left", "180": "down", "270": "right", "-90": "right", "360": "up"}
@@ -38,6 +46,7 @@ class Row:
     table: Table
     number: int
     entry: dict[str, Any] = field(default_factory=dict)
+    faults: list[tuple[str, str]] = field(default_factory=list)  # each with its column's name
 
     def cell(self, name: str) -> Cell | None:
         columns = self.table.found.get(name)
@@ -55,45 +64,73 @@ class Row:
 
 def read_rows(table: Table, draft: Draft, reading: Reading) -> Iterator[Row]:
     """Cells that cannot be read are left out, with a complaint."""
-    most = limits.MACHINES if table.kind.name == "machines" else limits.ENTRIES
-    count = len(table.sheet.rows) - 2 * HEADER_ROWS  # less titles and notes; the model counts exactly
-    limits.enforce(count, most, f"rows of {table.kind.name}", table.sheet.place, "plan the hall in parts")
-    prepare(table, reading)
-    columns = {table.found[c.name][0]: c for c in table.kind.columns if c.name in table.found}
-    numeric = [i for i, column in columns.items() if column.type in ("length", "number")]
-    numbers = Numbers(
-        table.sheet, (row[i] for row in table.rows.values() for i in numeric if i in row), reading
-    )
-    last, told = max(table.sheet.rows[table.header]), set[str]()
+    numbers = _prepare(table, reading)
+    units = settle_units(table, numbers, reading)
+    _tell_of_headings(table, units, reading)
+    columns = [(table.found[c.name][0], c, c.path) for c in table.kind.columns if c.name in table.found]
+    told = set[str]()
     for number, cells in table.rows.items():
-        row = Row(table, number)
-        beyond = table.sheet.separator == "," and max(cells) > last
-        if (beyond or number in table.sheet.overlong) and table.kind.name != "materials":
-            cure = "put quotes around a name or a number with a comma in it, or give the column a heading"
-            draft.complain(row.at(), f"the row has more fields than the header; {cure}")
-        own_unit = unit_called(text_of(row.cell("unit")))
-        guesses = [f"read lengths in {own_unit}, as the unit column says"] if own_unit else []
-        for i, column in columns.items():
+        row, guesses = Row(table, number), list[str]()
+        for i, column, (*outer, key) in columns:
             if i not in cells or (column.type != "name" and cells[i] in DASHES):
                 continue
             try:
-                unit = own_unit or table.units.get(column.name, "m")
-                reading.units.update([unit] * (column.type == "length"))
-                value = _value(table, column, cells[i], numbers, unit, guesses)
+                value = _value(
+                    table, column, cells[i], numbers, units.get((number, column.name), "m"), guesses
+                )
             except ValueError as error:
                 owner = text_of(row.cell("id")) or text_of(row.cell("from"))
-                draft.complain(
-                    row.at(column.name), f"{column.name!r}{f' of {owner!r}' * bool(owner)} {error}"
-                )
+                row.faults.append((column.name, f"{column.name!r}{f' of {owner!r}' * bool(owner)} {error}"))
                 continue
-            *outer, key = column.path
             (row.entry.setdefault(outer[0], {}) if outer else row.entry)[key] = value
+        for name, fault in row.faults if number not in table.doubtful else ():
+            draft.complain(row.at(name), fault)
         for guess in guesses:
             if guess not in told:
                 told.add(guess)
                 reading.tell(row.at(), guess)
-        row.entry.pop("unit", None)
         yield row
+
+
+def _prepare(table: Table, reading: Reading) -> Numbers:
+    """Settles the rows and the columns. Raises InputError for a fault of the table as a whole."""
+    name, sheet = table.kind.name, table.sheet
+    most = limits.MACHINES if name == "machines" else limits.AREAS if name in AREAS else limits.ENTRIES
+    count = len(sheet.rows) - len(sheet.hidden_rows) - 2 * HEADER_ROWS  # roughly; the model counts exactly
+    limits.enforce(count, most, f"rows of {name}", sheet.place, "plan the hall in parts")
+    check_header(table, reading)
+    find_entries(table, reading)
+    numeric = set(table.columns("length", "number").values())
+    refuse_cut_numbers(sheet, table.header, table.rows, numeric, is_ragged=name == "materials")
+    sizes = (
+        part
+        for cells in table.rows.values()
+        for i in table.found.get("size", ())
+        for part in TIMES.split(text_of(cells.get(i)))
+    )
+    numbers = Numbers(
+        sheet, chain((row[i] for row in table.rows.values() for i in numeric if i in row), sizes), reading
+    )
+    drop_totals(table, numbers, reading)
+    settle_columns(table, reading)
+    return numbers
+
+
+def _tell_of_headings(table: Table, units: dict[tuple[int, str], str], reading: Reading) -> None:
+    by_column = defaultdict(set)
+    for (_, name), unit in units.items():
+        by_column[name].add(unit)
+        reading.units.add(unit)
+    guesses = []
+    for name, (column, *_) in table.found.items():
+        unusual = by_column[name] - {"m"}
+        if name not in ("other id", "part") and (table.heads[column].key != key_of(name) or unusual):
+            guesses.append(
+                f"{table.title(column)!r} as {name}"
+                + f" in {' and '.join(sorted(by_column[name]))}" * bool(unusual)
+            )
+    if guesses:
+        reading.tell(table.sheet.place, f"read {', '.join(guesses)}")
 
 
 def _value(table: Table, column: Column, cell: Cell, numbers: Numbers, unit: str, guesses: list[str]) -> Any:

@@ -1,5 +1,6 @@
 """The tables and their columns: one description for reading, writing and the notes."""
 
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from hallplan.model.geometry import FACINGS
@@ -24,7 +25,8 @@ class Column(NamedTuple):
         return f"{self.name} [m]" if self.type == "length" else self.name
 
 
-class Kind(NamedTuple):
+@dataclass(frozen=True, eq=False)  # quick to look up
+class Kind:
     name: str
     aliases: str
     columns: tuple[Column, ...]
@@ -38,10 +40,16 @@ MACHINE += (
     ", work center, department, dept, facility, maschine, bezeichnung, 设备, 设备名称, 名称, 设备编号, label"
 )
 SERIAL = "code, tag, item, no, nr, number, machine no, 编号, 序号"
+PART = (
+    "name, part, part name, part no, part number, part id, product, product name, article, sku, teil, artikel"
+)
+PART += ", 产品, 物料, 零件"
 AMOUNT = "intensity, flow, quantity, qty, volume, demand, trips, loads, frequency, rate, throughput, units"
 AMOUNT += ", load, tonnage, pallets, weight, value, menge, 物流量, 流量, 数量, 运量, 产量"
 FACING = "orientation, rotation, angle, direction, 朝向"
-UNIT = Column("unit", "name", aliases="units, uom, einheit")  # of the lengths in its row
+SIZE = Column(
+    "size", "name", aliases="dimensions, dimension, footprint, abmessungen, maße, größe, 尺寸, 外形尺寸"
+)
 
 
 def _id(what: str, aliases: str = "name, label") -> Column:
@@ -70,7 +78,7 @@ HALL = (
     Column("plan x", "number", "Optional: x of the hall's origin in a CAD plan, in its unit.", key="plan.x"),
     Column("plan y", "number", "Optional: y of the hall's origin in that plan.", key="plan.y"),
     Column("plan unit", "keyword", "Optional: mm, cm, dm, m, in, ft or yd.", key="plan.unit"),
-    UNIT,
+    SIZE._replace(aliases=f"hall size, {SIZE.aliases}"),
 )
 MACHINES = (
     _id("machine", MACHINE),
@@ -111,8 +119,13 @@ MACHINES = (
             "width": "along y",
         }.items()
     ),
-    UNIT,
-    Column("count", "number", aliases="quantity, qty, anzahl, 数量, 台数"),
+    SIZE,
+    Column(
+        "count",
+        "number",
+        aliases="quantity, qty, pcs, pieces, number of machines, no of machines, "
+        "number of units, no of units, anzahl, menge, stück, stückzahl, 数量, 台数",
+    ),
     Column("fixed", "keyword", aliases="pinned, locked", key="stays"),
     *(column._replace(note="", required=False) for column in _point("")),
     Column("facing", "keyword", aliases=FACING),
@@ -136,15 +149,20 @@ DOORS = (
     Column("kind", "keyword", "entry or exit.", "type, direction", required=True),
     *_point("The {} of a point on a wall. The origin is the hall's lower left corner."),
 )
-AREA = (*_point("The {} of the centre."), *_size(), UNIT)
+AREA = (*_point("The {} of the centre."), *_size(), SIZE)
 MATERIALS = (
-    _id("material", "name, part, part no, product, teil, 产品, 物料, 零件")._replace(required=False),
+    _id("material", PART)._replace(required=False),
     Column(
         "amount", "number", "How much travels the route in a period, such as an hour.", AMOUNT, required=True
     ),
     Column("route", "name", "", "routing, sequence, path, steps, process, process route, 工艺路线, 路线"),
-    Column("step", "number", "", "seq, op, op no, step no, order, 工序号"),
-    Column("at", "name", "", "machine, machine id, station, work center, equipment, 设备"),
+    Column(
+        "at",
+        "name",
+        "",
+        "machine, machine id, station, work center, work centre, workstation, equipment, resource, "
+        "department, maschine, arbeitsplatz, 设备",
+    ),
 )
 STEP_NOTE = "A machine or door, in order; add columns as needed. Ports are named so: sorter (in: a, out: b)."
 FLOWS = (
