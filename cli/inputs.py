@@ -44,9 +44,8 @@ def add_instance_options(parser: ArgumentParser) -> None:
     for option, field in LAYERS.items():
         text = "the hall's outline" if option == "hall" else f"the {field}"
         add(f"--{option}-layer", metavar="NAME", action="append", help=f"the layer with {text}")
-    add(
-        "--plan-unit", choices=UNITS, metavar="UNIT", help="the plan's unit, if it states none or a wrong one"
-    )
+    add("--hall-at", metavar="X,Y", type=_point, help="a point in the hall, where the plan shows several")
+    add("--plan-unit", metavar="UNIT", help="the plan's unit, if it states none or a wrong one")
 
 
 def load_instance(source: str, args: Namespace, solvable: bool = False) -> Instance:
@@ -83,9 +82,9 @@ def _plan(args: Namespace) -> PlanFile | None:
     from hallplan.model import InputError
 
     layers = {field: getattr(args, f"{option}_layer") or () for option, field in LAYERS.items()}
-    if args.plan is None and (args.plan_unit or any(layers.values())):
-        raise InputError("the layer options and --plan-unit need a plan; add --plan FILE.dxf")
-    return None if args.plan is None else PlanFile(args.plan, unit=args.plan_unit, **layers)
+    if args.plan is None and (args.plan_unit or args.hall_at or any(layers.values())):
+        raise InputError("the layer options, --hall-at and --plan-unit need a plan; add --plan FILE.dxf")
+    return None if args.plan is None else PlanFile(args.plan, unit=args.plan_unit, at=args.hall_at, **layers)
 
 
 def _size(text: str) -> tuple[float, float]:
@@ -97,6 +96,13 @@ def _size(text: str) -> tuple[float, float]:
         raise ArgumentTypeError(f"{text!r} is no size; write the length and the width as 60x40 or 200x130ft")
     length, width = (float(parts[i].replace(",", ".")) for i in (1, 3))
     return in_metres(length, parts[2] or parts[4] or "m"), in_metres(width, parts[4] or parts[2] or "m")
+
+
+def _point(text: str) -> tuple[float, float]:
+    number = r"\s*(-?\d+(?:\.\d*)?)\s*"
+    if not (parts := re.fullmatch(f"{number},{number}", text)):
+        raise ArgumentTypeError(f"{text!r} is no point; write the plan's x and y as 12500,-8000")
+    return float(parts[1]), float(parts[2])
 
 
 def _figures(text: str) -> dict[str, Any]:

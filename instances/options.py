@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from hallplan.model.files import PathLike
 from hallplan.model.instance import METRES_PER
+from hallplan.model.plan import PLAN_UNITS
 from hallplan.model.ranges import require_choice
 
 Notify = Callable[[str], object]
@@ -68,6 +69,7 @@ class PlanFile:
     """A DXF plan, and the layer or layers that hold each kind of thing.
 
     A door on a `doors` layer is an entry or an exit as the flows use it. `unit` overrides the plan's own.
+    `at` is a point in the hall, in the plan's coordinates; it chooses among several buildings or rooms.
     """
 
     path: PathLike
@@ -78,6 +80,8 @@ class PlanFile:
     entries: str | Sequence[str] = ()
     exits: str | Sequence[str] = ()
     unit: str | None = None
+    at: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
-        _check_unit(self.unit)
+        if self.unit is not None:
+            require_choice("the unit", self.unit, PLAN_UNITS)

@@ -157,7 +157,8 @@ def _gather(path: Path, flows: PathLike | None, plan: PlanFile | None, reading: 
         gatherer.things(pile)
         gatherer.links(pile)
     if plan:
-        from hallplan.instances.cad.building import add_building, settle_doors
+        from hallplan.instances.cad.building import add_building
+        from hallplan.instances.cad.doors import settle_doors
 
         add_building(_existing(plan.path), plan, draft, reading)
     if flows:

@@ -107,7 +107,7 @@ def _brief(instance: Instance) -> dict[str, Any]:
     for material in data.get("materials", ()):
         material["route"] = [step if len(step) > 1 else step["at"] for step in material["route"]]
     if instance.plan:
-        data["plan"] = instance.plan.to_dict()
+        data["plan"] = instance.plan.model_dump(exclude=set() if instance.plan.angle else {"angle"})
     return {"format": instance.format, "name": instance.name} | data
 
 

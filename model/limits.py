@@ -22,8 +22,12 @@ VALUES = 1_000_000  # in a JSON file, or the filled cells of a workbook or a fol
 SHEETS = 200
 COLUMNS = 16_384
 PLAN_BYTES = 100 * 2**20
-PLAN_SHAPES = 500_000  # with all blocks inserted
-PLAN_LINES = 1_000  # distinct x or y coordinates in one outline
+PLAN_NAMED_BYTES = 32 * 2**20  # of these: its blocks, and what is on the named layers
+PLAN_BINARY_BYTES = 8 * 2**20
+PLAN_SHAPES = 50_000  # on the named layers, with all blocks inserted
+PLAN_POINTS = 500_000
+PLAN_WALLS = 50_000  # straight pieces on the hall's layers
+PLAN_MEETINGS = 200_000  # pairs of lines that touch or cross
 
 
 def enforce(count: int, limit: int, what: str, place: object, cure: str) -> None:

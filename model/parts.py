@@ -8,6 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from hallplan.model import limits
 from hallplan.model.geometry import Box, Heading
 from hallplan.model.machine import Machine, Rectangle
+from hallplan.model.plan import Plan
 from hallplan.model.record import Distance, Id, NonNegative, Number, Positive, Record, Size, Text
 
 UnitKind = Literal["turn", "junction", "crossing"]
@@ -108,18 +109,6 @@ class Belt(Record):
     def price(self, kind: UnitKind) -> float:
         given = {"turn": self.turn_cost, "junction": self.junction_cost, "crossing": self.crossing_cost}[kind]
         return self.turn_cost if given is None else given
-
-
-class Plan(Record):
-    """The CAD plan that the hall came from: the hall's origin in drawing units, and that unit."""
-
-    x: Number = 0.0
-    y: Number = 0.0
-    unit: Literal["mm", "cm", "dm", "m", "in", "ft", "yd"] = "m"
-
-    @property
-    def metres_per_unit(self) -> float:
-        return METRES_PER[self.unit]
 
 
 class Parts(Record):

@@ -1,4 +1,4 @@
-"""The floor plan as DXF, in the unit and at the origin of the plan that the hall came from."""
+"""The floor plan as DXF, in the unit, at the origin and at the angle of the plan that the hall came from."""
 
 import re
 from pathlib import Path
@@ -10,13 +10,13 @@ from ezdxf.enums import TextEntityAlignment
 from ezdxf.layouts import BaseLayout
 
 from hallplan.model import Plan, Pose
-from hallplan.model.geometry import FACINGS, Box, Point
+from hallplan.model.geometry import FACINGS, Box
+from hallplan.model.plan import PLAN_UNITS
 from hallplan.reports.evaluation import Evaluation
 from hallplan.reports.scene import machine_shapes, scene
 from hallplan.reports.shapes import Label, Shape
 from hallplan.reports.words import is_wide, one_line, text_width
 
-INSUNITS = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6, "yd": 10, "dm": 14}
 COLOURS = {  # of the layers, by AutoCAD's index: legible on black and on white
     **{"hall": 7, "doors": 4, "obstacles": 8, "aisles": 42, "machines": 7, "ports": 3, "zones": 9},
     **{"belts": 150, "units": 30, "arrows": 150, "flows": 150, "labels": 7, "items": 8, "violations": 1},
@@ -33,7 +33,7 @@ def write_dxf(evaluation: Evaluation, path: Path) -> None:
     for name, colour in CHANGE_COLOURS.items() if evaluation.today else ():
         document.layers.add(_layer(name), color=colour, lineweight=35)
     space = document.modelspace()
-    pen = _Pen(space, 1 / plan.metres_per_unit, (plan.x, plan.y), picture.pt)
+    pen = _Pen(space, plan, picture.pt)
     for shape in picture.shapes:
         if MERGED.get(shape.layer, shape.layer) not in ("floor", "machines", "ports"):
             pen.shape(shape)
@@ -42,14 +42,15 @@ def write_dxf(evaluation: Evaluation, path: Path) -> None:
     for name, pose in evaluation.poses.items():
         block = document.blocks.new(_block_name(name, document))
         for shape in machine_shapes(evaluation.instance.machine[name], Pose(x=0, y=0), picture.pt):
-            _Pen(block, pen.scale, (0, 0), picture.pt).shape(shape)
+            _Pen(block, Plan(unit=plan.unit), picture.pt).shape(shape)
         hidden = {"layer": _layer("labels"), "flags": 1, "height": 6 * picture.pt * pen.scale}
         block.add_attdef("ID", (0, 0), dxfattribs=hidden)
-        at, rotation = pen.place((pose.x, pose.y)), 90 * FACINGS.index(pose.facing)
+        at, rotation = pen.place((pose.x, pose.y)), 90 * FACINGS.index(pose.facing) + plan.angle
         insert = space.add_blockref(block.name, at, {"layer": _layer("machines"), "rotation": rotation})
         insert.add_attrib("ID", _literal(name), at, hidden)
     box = picture.box.grown(40 * picture.pt)
-    low, high = pen.place((box.x0, box.y0)), pen.place((box.x1, box.y1))
+    xs, ys = zip(*(pen.place((x, y)) for x in (box.x0, box.x1) for y in (box.y0, box.y1)), strict=True)
+    low, high = (min(xs), min(ys)), (max(xs), max(ys))
     space.reset_extents((*low, 0), (*high, 0))
     zoom.window(space, low, high)
     document.saveas(path)
@@ -58,11 +59,9 @@ def write_dxf(evaluation: Evaluation, path: Path) -> None:
 class _Pen:
     """Draws metres in drawing units."""
 
-    def __init__(self, space: BaseLayout, scale: float, origin: Point, pt: float) -> None:
-        self.space, self.scale, self.origin, self.pt = space, scale, origin, pt
-
-    def place(self, point: Point) -> Point:
-        return self.origin[0] + point[0] * self.scale, self.origin[1] + point[1] * self.scale
+    def __init__(self, space: BaseLayout, plan: Plan, pt: float) -> None:
+        self.space, self.pt = space, pt
+        self.place, self.scale, self.angle = plan.to_plan, 1 / plan.metres_per_unit, plan.angle
 
     def shape(self, shape: Shape) -> None:
         attributes = {"layer": _layer(MERGED.get(shape.layer, shape.layer))}
@@ -73,7 +72,7 @@ class _Pen:
         text = self.space.add_text(
             _literal(label.text),
             height=label.size * CAPITALS * self.pt * self.scale,
-            rotation=0 if label.upright else 90,
+            rotation=self.angle + (0 if label.upright else 90),
             dxfattribs={
                 "layer": _layer(label.layer),
                 "style": "HP-CJK" if any(map(is_wide, label.text)) else "HP-TEXT",
@@ -83,7 +82,7 @@ class _Pen:
 
 
 def _document(plan: Plan) -> Drawing:
-    document = ezdxf.new("R2010", units=INSUNITS[plan.unit])
+    document = ezdxf.new("R2010", units=PLAN_UNITS[plan.unit].code)
     document.styles.add("HP-TEXT", font="arial.ttf")
     document.styles.add("HP-CJK", font="simsun.ttc").set_extended_font_data("SimSun")
     for name, colour in COLOURS.items():

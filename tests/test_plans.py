@@ -1,50 +1,15 @@
 """The building from a DXF plan."""
 
-from itertools import pairwise
-
 import ezdxf
 import pytest
+from sketches import L_SHAPE, RECTANGLE, Sketch, boxes
 
-from hallplan.instances import PlanFile, read
 from hallplan.model import InputError
-
-RECTANGLE = [(0, 0), (60, 0), (60, 40), (0, 40), (0, 0)]
-L_SHAPE = [(0, 0), (60, 0), (60, 25), (40, 25), (40, 40), (0, 40), (0, 0)]
-
-
-class Sketch:
-    """A plan that is drawn in metres and saved in another unit, far from the origin."""
-
-    def __init__(self, folder):
-        self.folder, self.guesses, self.scale = folder, [], 1000
-        self.document = ezdxf.new(units=ezdxf.units.MM)
-        self.space = self.document.modelspace()
-
-    def at(self, x, y):
-        return 5e8 + x * self.scale, -7e6 + y * self.scale
-
-    def lines(self, points, layer="W"):
-        for p, q in pairwise(points):
-            self.space.add_line(self.at(*p), self.at(*q), dxfattribs={"layer": layer})
-
-    def polyline(self, points, layer="W"):
-        self.space.add_lwpolyline([self.at(*p) for p in points], close=True, dxfattribs={"layer": layer})
-
-    def read(self, flows="from,to,amount\nsaw,saw,1", **layers):
-        self.document.saveas(self.folder / "plan.dxf")
-        (self.folder / "machines.csv").write_text("id,length,width\nsaw,2,2")
-        (self.folder / "flows.csv").write_text(flows)
-        plan = PlanFile(self.folder / "plan.dxf", **{"hall": "w"} | layers)
-        return read(self.folder, plan=plan, notify=self.guesses.append)
 
 
 @pytest.fixture
 def sketch(tmp_path):
     return Sketch(tmp_path)
-
-
-def boxes(areas):
-    return sorted(tuple(round(value, 4) for value in area.box) for area in areas)
 
 
 @pytest.mark.parametrize("style", ["polyline", "lines", "sloppy", "openings", "double"])
@@ -61,7 +26,7 @@ def test_an_l_shape_becomes_its_bounds_and_an_obstacle(sketch, style):
         sketch.polyline([(-0.4, -0.4), (60.4, -0.4), (60.4, 25.4), (40.4, 25.4), (40.4, 40.4), (-0.4, 40.4)])
     instance = sketch.read()
     assert (instance.hall.box, boxes(instance.obstacles)) == ((0, 0, 60, 40), [(40, 25, 60, 40)])
-    assert instance.plan.to_dict() == {"x": 5e8, "y": -7e6, "unit": "mm"}
+    assert instance.plan.to_dict() == {"x": 5e8, "y": -7e6, "unit": "mm", "angle": 0}
 
 
 def test_obstacles_and_aisles_however_they_are_drawn(sketch):
@@ -123,7 +88,8 @@ def test_a_wrong_unit_brings_a_warning_and_can_be_overridden(sketch):
 @pytest.mark.parametrize(
     ("outlines", "cause"),
     [
-        ([[(0, 0), (60, 0), (60, 30), (50, 40), (0, 40), (0, 0)]], "slants"),
+        ([RECTANGLE[:-1], [(0, 0), (0, 5), (8, 5), (8, 0)]], "only a small part"),
+        ([[(0, 0), (60, 0)]], "no single hall"),
         ([RECTANGLE[:-1]], "no single hall"),
         ([RECTANGLE, [(x + 70, y) for x, y in RECTANGLE]], "no single hall"),
     ],
@@ -142,7 +108,7 @@ def test_without_a_known_layer_the_layers_are_listed(sketch, hall):
         sketch.read(hall=hall)
 
 
-@pytest.mark.parametrize(("inner", "limit"), [(-1, "500,000 shapes"), (0, "32 levels")])
+@pytest.mark.parametrize(("inner", "limit"), [(-1, "50,000 shapes"), (0, "32 levels")])
 def test_endless_blocks_are_refused(sketch, inner, limit):
     sketch.document.blocks.new("b0").add_line((0, 0), (1, 1))
     for level in range(1, 12):

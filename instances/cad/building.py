@@ -1,77 +1,74 @@
 """The hall, its obstacles, its aisles and its doors, from the layers that the user names."""
 
+from collections import Counter
 from pathlib import Path
 
+from hallplan.instances.cad.areas import Areas
+from hallplan.instances.cad.doors import add_doors
 from hallplan.instances.cad.drawing import Drawing, Stroke
-from hallplan.instances.cad.outlines import Raster, span
-from hallplan.instances.cad.site import UNSETTLED, Site, rectangle
+from hallplan.instances.cad.site import Site, local, rectangle
+from hallplan.instances.cad.survey import survey
 from hallplan.instances.draft import Draft
 from hallplan.instances.options import PlanFile, Reading
+from hallplan.instances.read_back import counted
+from hallplan.model import limits
 from hallplan.model.errors import InputError, Problem, suggestion
-from hallplan.model.geometry import Box
-from hallplan.model.instance import METRES_PER
 
-ROLES = ("hall", "obstacles", "aisles", "doors", "entries", "exits")
+AREAS, DOORS = ("obstacles", "aisles"), ("doors", "entries", "exits")
+ROLES = ("hall", *AREAS, *DOORS)
 
 
 def add_building(path: Path, plan: PlanFile, draft: Draft, reading: Reading) -> None:
     """Each kind of thing whose layer is named replaces those in the draft."""
-    drawing = Drawing(path)
-    layers = _layers(drawing, plan)
-    strokes = drawing.strokes({layer for names in layers.values() for layer in names})
-    on = {role: [s for s in strokes if s.layer in names] for role, names in layers.items()}
-    site, outside = _site(drawing, plan, on["hall"], draft, reading)
-    hall = site.hall
-    draft.data["hall"] = {"length": hall.x1, "width": hall.y1}
-    draft.data["plan"] = {"x": site.origin.x0, "y": site.origin.y0, "unit": site.unit}
-    draft.places[("hall",)] = lambda _: str(path)
-    draft.places[("plan",)] = lambda _: str(path)
-    for key, roles in {"obstacles": ["obstacles"], "aisles": ["aisles"], "doors": ROLES[3:]}.items():
+    named = {role: _names(plan, role) for role in ROLES}
+    drawing = Drawing(path, [name for names in named.values() for name in names])
+    layers = _layers(drawing, named)
+    on = _strokes(drawing, layers, reading)
+    things = [stroke for role in ROLES[1:] for stroke in on[role] if stroke.layer not in layers["hall"]]
+    site, walls = survey(drawing, plan, on["hall"], things, draft, reading)
+    draft.data["hall"] = {"length": site.hall.x1, "width": site.hall.y1}
+    draft.data["plan"] = site.plan.to_dict()
+    draft.places[("hall",)] = draft.places[("plan",)] = lambda _: str(path)
+    for key, roles in {"obstacles": ["obstacles"], "aisles": ["aisles"], "doors": DOORS}.items():
         if any(layers[role] for role in roles) and draft.data.pop(key, None):
             reading.tell(path, f"its {key} replace those of the instance")
-    known = [
-        {k: v for k, v in area.items() if k != "id"}
-        for area in draft.listed("obstacles")
-        if isinstance(area, dict)
-    ]
-    site.add("obstacles", "outside", [box for box in outside if rectangle(box) not in known])
-    for key, name in (("obstacles", "obstacle"), ("aisles", "aisle")):
-        site.add(
-            key, name, site.areas([site.local(s) for s in on[key] if s.layer not in layers["hall"]], name)
-        )
-    for role, kind in (("entries", "entry"), ("exits", "exit"), ("doors", None)):
-        site.add_doors([site.local(stroke) for stroke in on[role]], kind)
-    counts = ", ".join(f"{key}: {len(draft.listed(key))}" for key in ("obstacles", "aisles", "doors"))
-    origin = f"its origin at ({site.origin.x0:.12g}, {site.origin.y0:.12g}) {site.unit}"
-    reading.tell(path, f"read a hall of {hall.x1:g} × {hall.y1:g} m with {origin}; {counts}")
-
-
-def settle_doors(draft: Draft, reading: Reading) -> None:
-    """A door from a layer of all doors is an entry if goods start there, and an exit if they end there."""
-    flows = [flow for flow in draft.listed("flows") if isinstance(flow, dict)]
-    routes = [m.get("route") for m in draft.listed("materials") if isinstance(m, dict)]
-    starts = [route[0] for route in routes if isinstance(route, list) and route]
-    senders = {str(s.get("at") if isinstance(s, dict) else s) for s in starts} | {
-        str(f.get("from")) for f in flows
+    areas = Areas(site)
+    given = [area for area in draft.listed("obstacles") if isinstance(area, dict)]
+    known = {
+        tuple(str(area.get(key)) for key in ("x", "y", "length", "width")) for area in map(_floats, given)
     }
-    for i, door in enumerate(draft.listed("doors")):
-        if isinstance(door, dict) and door.get("kind") is UNSETTLED:
-            door["kind"] = "entry" if door["id"] in senders else "exit"
-            why = "goods start there" if door["id"] in senders else "no goods start there"
-            reading.tell(draft.places["doors", i](()), f"door {door['id']!r} is an {door['kind']}, as {why}")
+    for name, boxes in zip(("outside", "wall"), areas.of_building(walls), strict=True):
+        site.add_areas(
+            "obstacles", name, [b for b in boxes if tuple(map(str, rectangle(b).values())) not in known]
+        )
+    for key in AREAS:
+        strokes = [local(s, site.plan) for s in on[key] if s.layer not in layers["hall"]]
+        site.add_areas(key, key[:-1], areas.of_layers(strokes, key[:-1]))
+        limits.enforce(len(draft.listed(key)), limits.AREAS, key, path, "name simpler layers")
+    for role, kind in (("entries", "entry"), ("exits", "exit"), ("doors", None)):
+        add_doors(site, [local(stroke, site.plan) for stroke in on[role]], kind)
+    _read_back(site, drawing, layers)
 
 
-def _layers(drawing: Drawing, plan: PlanFile) -> dict[str, set[str]]:
-    if not plan.hall:
+def _floats(area: dict[str, object]) -> dict[str, object]:
+    return {key: float(value) if isinstance(value, int) else value for key, value in area.items()}
+
+
+def _names(plan: PlanFile, role: str) -> list[str]:
+    given = getattr(plan, role)
+    texts = [given] if isinstance(given, str) else given
+    return [part.strip() for text in texts for part in text.split(",")]  # no layer has a comma
+
+
+def _layers(drawing: Drawing, named: dict[str, list[str]]) -> dict[str, set[str]]:
+    if not named["hall"]:
         others = "--obstacle-layer, --aisle-layer and --door-layer"
         fault = f"name the layer of the hall's outline with --hall-layer, and others with {others}"
         raise InputError(f"{drawing.path}: {fault}.\n{drawing.describe()}")
     found: dict[str, set[str]] = {role: set() for role in ROLES}
     problems = []
-    for role in ROLES:
-        given = getattr(plan, role)
-        names = [given] if isinstance(given, str) else given
-        for name in (part.strip() for text in names for part in text.split(",")):  # no layer has a comma
+    for role, names in named.items():
+        for name in names:
             same = {layer for layer in drawing.layers if layer.casefold() == name.casefold()}
             found[role] |= same
             if not same:
@@ -82,43 +79,39 @@ def _layers(drawing: Drawing, plan: PlanFile) -> dict[str, set[str]]:
     return found
 
 
-def _site(
-    drawing: Drawing, plan: PlanFile, strokes: list[Stroke], draft: Draft, reading: Reading
-) -> tuple[Site, list[Box]]:
-    """The hall, and the parts of its bounding rectangle that are not in it."""
-    lines = [stroke for stroke in strokes if len(stroke.points) > 1]
-    place = f"{drawing.path}, layer {', '.join(sorted({repr(s.layer) for s in strokes})) or repr(plan.hall)}"
-    if not lines:
-        raise InputError(f"{place}: there are no lines here; name the layer with the hall's outline")
-    raster = Raster(lines, place)
-    if (room := raster.hall()) is None:
-        fault = "the lines enclose no single hall; draw its inner outline, closed, on a layer of its own"
-        if raster.slanted:
-            x, y = max(raster.slanted, key=span).centre
-            fault = (
-                f"the wall near ({x:.12g}, {y:.12g}) slants or curves; draw the outline along x and y only"
-            )
-        raise InputError(f"{place}: {fault}")
-    box, outside, gap = room
-    site = Site(drawing.path, box, _unit(drawing, plan, span(box), reading), draft, reading)
-    if gap:
-        reading.tell(place, f"closed openings of up to {gap * METRES_PER[site.unit]:.3g} m in the walls")
-    if raster.slanted:
-        reading.tell(place, "ignored the slanted and curved lines")
-    if not 5 <= span(site.hall) <= 2000:
-        size = f"{site.hall.x1:g} × {site.hall.y1:g} m"
-        reading.tell(
-            place, f"warning: in {site.unit}, the hall is {size}; if that is wrong, give --plan-unit"
-        )
-    return site, [site.local_box(part) for part in outside]
+def _strokes(drawing: Drawing, layers: dict[str, set[str]], reading: Reading) -> dict[str, list[Stroke]]:
+    """By role. All else on the named layers is announced."""
+    strokes = drawing.strokes(set().union(*layers.values()))
+    with_doors = set().union(*(layers[role] for role in DOORS))
+    dots = (s for s in strokes if len(s.points) == 1 and s.layer not in with_doors)
+    unread = drawing.unread + Counter((s.layer, "POINT" if s.type == "POINT" else "text") for s in dots)
+
+    def leave_out(what: str, cure: str = "") -> None:
+        reading.left_out.append(what)
+        reading.tell(drawing.path, f"warning: left out {what}; {cure}" if cure else f"left out {what}")
+
+    for name in sorted(drawing.references):
+        leave_out(f"the external reference {name!r}", "its content is not in this file, so bind it in CAD")
+    for (layer, kind), count in sorted(unread.items()):
+        if kind == "text":
+            leave_out(f"{counted(count, 'text')} or dimensions on layer {layer!r}")
+        else:
+            leave_out(f"{count} {kind} on layer {layer!r}", "if it matters, draw its outline as a polyline")
+    for layer, count in sorted((+drawing.hidden).items()):
+        leave_out(f"{counted(count, 'invisible or clipped shape')} on layer {layer!r}")
+    return {
+        role: [s for s in strokes if s.layer in names and (role in DOORS or len(s.points) > 1)]
+        for role, names in layers.items()
+    }
 
 
-def _unit(drawing: Drawing, plan: PlanFile, length: float, reading: Reading) -> str:
-    if unit := plan.unit or drawing.unit:
-        return unit
-    likely = [unit for unit in ("mm", "cm", "m") if 10 <= length * METRES_PER[unit] <= 500]
-    fault = f"the plan states no unit, and the hall is {length:g} units long"
-    if len(likely) != 1:
-        raise InputError(f"{drawing.path}: {fault}; give --plan-unit ({' or '.join(likely or METRES_PER)})")
-    reading.tell(drawing.path, f"{fault}; took them as {likely[0]} (--plan-unit changes that)")
-    return likely[0]
+def _read_back(site: Site, drawing: Drawing, layers: dict[str, set[str]]) -> None:
+    plan, hall, reading = site.plan, site.hall, site.reading
+    counts = ", ".join(f"{key}: {len(site.draft.listed(key))}" for key in (*AREAS, "doors"))
+    origin = f"origin at ({plan.x:.12g}, {plan.y:.12g}) {plan.unit}"
+    origin += f", turned by {plan.angle:.4g}°" if plan.angle else ""
+    reading.tell(site.path, f"read a hall of {hall.x1:g} × {hall.y1:g} m with its {origin}; {counts}")
+    reading.understood.append(f"From {site.path}: {site.floor.area:.0f} m² within the walls; {origin}.")
+    if others := sorted(drawing.layers.keys() - set().union(*layers.values())):
+        some = ", ".join(others[:4]) + ", …" * (len(others) > 4)
+        reading.left_out.append(f"{counted(len(others), 'layer')} not named ({some})")

@@ -1,28 +1,23 @@
 """A DXF file as plain strokes and labels by layer, with all blocks inserted."""
 
-import logging
-import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import ezdxf
-from ezdxf import recover
-from ezdxf.math import Matrix44, Vec3
-from ezdxf.path import from_hatch, make_path
+import shapely
+from ezdxf.math import Matrix44
+from ezdxf.xclip import XClip
 
+from hallplan.instances.cad.entities import ANNOTATIONS, layer_of, lines_of, text_of, unescaped
+from hallplan.instances.cad.skimming import SIMPLER, Progress, open_plan
 from hallplan.model import limits
 from hallplan.model.errors import InputError, shown
 from hallplan.model.geometry import Box, Point
+from hallplan.model.plan import PLAN_UNITS
 
-logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # or else it prints what it mends
-
-UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 10: "yd", 14: "dm"}  # by $INSUNITS
-LINES = {"LINE", "LWPOLYLINE", "POLYLINE", "CIRCLE", "ARC", "ELLIPSE", "SPLINE", "SOLID", "TRACE", "3DFACE"}
-LABELS = {"TEXT", "MTEXT", "ATTRIB"}
-CURE = "delete and purge the layers that are not needed"
+XREF = "external reference"
 
 
 class Stroke(NamedTuple):
@@ -38,21 +33,38 @@ class Stroke(NamedTuple):
         xs, ys = zip(*self.points, strict=True)
         return Box(min(xs), min(ys), max(xs), max(ys))
 
+    @property
+    def closed(self) -> bool:
+        return len(self.points) > 3 and self.points[0] == self.points[-1]
+
+
+class _Context(NamedTuple):
+    """What the inserts around an entity do to it."""
+
+    layer: str = "0"  # in a block, 0 is the insert's layer
+    matrix: Matrix44 = Matrix44()
+    window: shapely.Geometry | None = None  # all that clipping leaves in sight
+
 
 class Drawing:
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        most = limits.PLAN_BYTES
+    """Only the `named` layers can be drawn from; the others are merely counted."""
+
+    def __init__(self, path: Path, named: Collection[str] = ()) -> None:
+        self.path, self._progress = path, Progress(path)
+        self.layers: dict[str, Counter[str]] = defaultdict(Counter)
+        self.hidden: Counter[str] = Counter()  # by layer: what CAD does not show either
+        self.unread: Counter[tuple[str, str]] = Counter()  # by layer and type
+        self.references: set[str] = set()  # blocks whose content is in another file
+        self._counts: dict[str, Counter[tuple[str, str]]] = {}
         with self._guarded():
-            limits.enforce(path.stat().st_size, most, f"bytes ({most >> 20} MiB) for a plan", path, CURE)
-            try:
-                self.document = ezdxf.readfile(path)
-            except ezdxf.DXFStructureError:
-                self.document, _ = recover.readfile(path)
-            self.unit = UNITS.get(self.document.header.get("$INSUNITS", 0))
-            self._counts: dict[str, Counter[tuple[str, str]]] = {}
-            self.layers: dict[str, Counter[str]] = defaultdict(Counter)
-            for (layer, kind), count in self._count(self.document.modelspace(), 0).items():
+            opened = open_plan(path, {name.casefold() for name in named}, self._progress)
+            self._document = opened.document
+            code = self._document.header.get("$INSUNITS", 0) if opened.states_unit else 0
+            self.unit = next((name for name, unit in PLAN_UNITS.items() if unit.code == code), None)
+            self._frozen = {unescaped(a.dxf.name) for a in self._document.layers if a.is_frozen()}
+            for (layer, kind), count in (
+                self._count(self._document.modelspace(), 0) + opened.dropped
+            ).items():
                 self.layers[layer][kind] += count
 
     @contextmanager
@@ -76,66 +88,100 @@ class Drawing:
         limits.enforce(depth, limits.NESTING, "levels of blocks in blocks", self.path, "explode them")
         counts: Counter[tuple[str, str]] = Counter()
         for entity in entities:
-            own, copies = _layer(entity), 1
-            if entity.dxftype() == "INSERT" and (block := entity.block()) is not None:
+            own, kind, copies = layer_of(entity), entity.dxftype(), 1
+            if kind == "INSERT" and (block := _content(entity)) is None:
+                kind = XREF
+                self.references.add(unescaped(entity.dxf.name))
+            elif kind == "INSERT":
                 if block.name not in self._counts:
                     self._counts[block.name] = self._count(block, depth + 1)
                 copies = max(entity.mcount, 1)
-                for (layer, kind), count in self._counts[block.name].items():
-                    counts[own if layer == "0" else layer, kind] += count * copies
-                counts.update((own if _layer(a) == "0" else _layer(a), "ATTRIB") for a in entity.attribs)
-            counts[own, entity.dxftype()] += copies
+                for (layer, inner), count in self._counts[block.name].items():
+                    counts[own if layer == "0" else layer, inner] += count * copies
+                counts.update((own if layer_of(a) == "0" else layer_of(a), "ATTRIB") for a in entity.attribs)
+            counts[own, kind] += copies
         return counts
 
     def strokes(self, layers: Collection[str]) -> list[Stroke]:
+        """What gives no stroke is counted in `hidden` or `unread`."""
         count = sum(self.layers[layer].total() for layer in layers)
-        limits.enforce(count, limits.PLAN_SHAPES, "shapes on these layers", self.path, "name simpler layers")
-        found, points = [], 0
+        limits.enforce(count, limits.PLAN_SHAPES, "shapes on these layers", self.path, SIMPLER)
+        found: list[Stroke] = []
+        points = 0
         with self._guarded():
-            for stroke in self._strokes(self.document.modelspace(), layers, "0", Matrix44()):
+            for stroke in self._strokes(self._document.modelspace(), layers, _Context()):
                 points += len(stroke.points)
-                limits.enforce(
-                    points, limits.VALUES, "points on these layers", self.path, "name simpler layers"
-                )
+                limits.enforce(points, limits.PLAN_POINTS, "points on these layers", self.path, SIMPLER)
                 if not all(abs(value) < 1e15 for point in stroke.points for value in point):
                     raise ValueError(f"a {stroke.type} on layer {stroke.layer} has no finite position")
                 found.append(stroke)
+                self._progress("tracing the shapes", min(len(found) / count, 1))
         return found
 
-    def _strokes(
-        self, entities: Any, wanted: Collection[str], outer: str, matrix: Matrix44
-    ) -> Iterator[Stroke]:
+    def _strokes(self, entities: Any, wanted: Collection[str], outer: _Context) -> Iterator[Stroke]:
         for entity in entities:
-            layer = outer if _layer(entity) == "0" else _layer(entity)  # in a block, 0 is the insert's layer
-            if entity.dxftype() == "INSERT" and (block := entity.block()) is not None:
-                yield from self._strokes(entity.attribs, wanted, layer, matrix)
-                if any((layer if inner == "0" else inner) in wanted for inner, _ in self._counts[block.name]):
-                    for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                        yield from self._strokes(block, wanted, layer, copy.matrix44() @ matrix)
-            elif layer in wanted:
-                text = " ".join(entity.plain_text().split()) if entity.dxftype() in LABELS else ""
-                for line in filter(None, _lines(entity)):
-                    points = tuple((p.x, p.y) for p in matrix.transform_vertices(line))
-                    yield Stroke(layer, entity.dxftype(), points, text)
+            layer, kind = layer_of(entity), entity.dxftype()
+            layer = outer.layer if layer == "0" else layer
+            if kind == "INSERT":
+                yield from self._inserted(entity, wanted, outer._replace(layer=layer))
+            elif layer not in wanted:
+                continue
+            elif entity.dxf.is_supported("invisible") and entity.dxf.invisible:
+                self.hidden[layer] += 1
+            elif lines := lines_of(entity):
+                whole = [tuple((p.x, p.y) for p in outer.matrix.transform_vertices(line)) for line in lines]
+                parts = [part for line in whole for part in _clipped(line, outer.window)]
+                self.hidden[layer] += not parts
+                yield from (Stroke(layer, kind, part, text_of(entity)) for part in parts)
+            elif kind != "ATTDEF":  # a block's empty form for a text
+                self.unread[layer, "text" if kind in ANNOTATIONS else kind] += 1
+
+    def _inserted(self, insert: Any, wanted: Collection[str], outer: _Context) -> Iterator[Stroke]:
+        if (block := _content(insert)) is None:
+            return
+        inner = [(outer.layer if a == "0" else a, n) for (a, _), n in self._counts[block.name].items()]
+        held = [(layer, count) for layer, count in inner if layer in wanted]
+        if insert.dxf.invisible or (outer.layer in self._frozen and outer.layer not in wanted):
+            for layer, count in held:
+                self.hidden[layer] += count * max(insert.mcount, 1)
+            return
+        yield from self._strokes(insert.attribs, wanted, outer)
+        if held:
+            for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
+                matrix = copy.matrix44() @ outer.matrix
+                window = _window(XClip(insert), matrix, outer.window)
+                yield from self._strokes(block, wanted, _Context(outer.layer, matrix, window))
 
 
-def _layer(entity: Any) -> str:
-    return entity.dxf.get("layer", "0") if entity.dxf.is_supported("layer") else "0"
+def _content(insert: Any) -> Any:
+    block = insert.block()
+    external = block is None or (len(block) == 0 and (block.block.is_xref or block.block.is_xref_overlay))
+    return None if external else block
 
 
-def _lines(entity: Any) -> list[list[Vec3]]:
-    kind = entity.dxftype()
-    if kind in LABELS:
-        return [[entity.ocs().to_wcs(entity.dxf.insert)]]
-    if kind == "POINT":
-        return [[entity.dxf.location]]
-    if kind == "LINE":
-        return [[entity.dxf.start, entity.dxf.end]]
-    if kind == "CIRCLE":
-        return [list(entity.vertices(range(0, 361, 15)))]
-    if kind == "MLINE":
-        return [line for part in entity.virtual_entities() for line in _lines(part)]
-    if kind == "POLYLINE" and not (entity.is_2d_polyline or entity.is_3d_polyline):
-        return [[vertex.dxf.location for vertex in entity.vertices if not vertex.is_face_record]]
-    paths = from_hatch(entity) if kind == "HATCH" else [make_path(entity)] if kind in LINES else []
-    return [list(path.flattening(math.inf, segments=8)) for path in paths]
+def _window(clip: XClip, matrix: Matrix44, outer: shapely.Geometry | None) -> shapely.Geometry | None:
+    if not (clip.has_clipping_path and clip.is_clipping_enabled):
+        return outer
+
+    def area(corners: Any) -> shapely.Geometry:
+        return shapely.make_valid(shapely.Polygon([(p.x, p.y) for p in matrix.transform_vertices(corners)]))
+
+    path = clip.get_block_clipping_path()
+    window = area(path.inner_polygon())
+    if path.is_inverted_clip:
+        window = area(path.outer_bounds().rect_vertices()) - window
+    return window if outer is None else window & outer
+
+
+def _clipped(points: tuple[Point, ...], window: shapely.Geometry | None) -> list[tuple[Point, ...]]:
+    """A closed shape stays closed."""
+    if window is None:
+        return [points]
+    if len(points) == 1:
+        return [points] if window.intersects(shapely.Point(points[0])) else []
+    if len(points) > 3 and points[0] == points[-1]:
+        parts = shapely.get_parts(shapely.make_valid(shapely.Polygon(points)) & window)
+        lines = shapely.get_rings(parts)
+    else:
+        lines = shapely.get_parts(shapely.LineString(points) & window)
+    return [tuple(line.coords) for line in lines if line.length]

@@ -54,4 +54,6 @@ def is_ours(sheet: Sheet) -> bool:
     header = sheet.rows.get(1, {})
     headings = [cell for cell in header.values() if not re.fullmatch(r"step \d+", str(cell))]
     ours = list(NOTE_HEADINGS) if sheet.name == "notes" else [c.heading for c in COLUMNS.get(sheet.name, ())]
-    return bool(ours) and headings == ours and all(row.keys() <= header.keys() for row in sheet.rows.values())
+    earlier = [heading for heading in ours if heading != "plan angle"]  # as the first release wrote them
+    same = bool(ours) and headings in (ours, earlier)
+    return same and all(row.keys() <= header.keys() for row in sheet.rows.values())

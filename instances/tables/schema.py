@@ -78,6 +78,7 @@ HALL = (
     Column("plan x", "number", "Optional: x of the hall's origin in a CAD plan, in its unit.", key="plan.x"),
     Column("plan y", "number", "Optional: y of the hall's origin in that plan.", key="plan.y"),
     Column("plan unit", "keyword", "Optional: mm, cm, dm, m, in, ft or yd.", key="plan.unit"),
+    Column("plan angle", "number", "Optional: the hall's turn in that plan, in degrees.", key="plan.angle"),
     SIZE._replace(aliases=f"hall size, {SIZE.aliases}"),
 )
 MACHINES = (
