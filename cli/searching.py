@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from hallplan import Progress, Result, Verdict
 
-INSTANCE_HELP = "a .json, .xlsx, .xls or .ods file, a folder of CSV files, or the name of a bundled instance"
+INSTANCE_HELP = "a .json, .xlsx, .xls, .ods or benchmark file, a folder of CSV files, or a bundled name"
 LAYOUT_HELP = "a .json layout, or a table of id, x, y and facing"
 
 

@@ -1,7 +1,10 @@
 """Reading instances and layouts, whatever their format."""
 
+import codecs
 import os
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, Literal
@@ -40,7 +43,7 @@ def read(
     solvable: bool = False,
     notify: Notify | None = None,
 ) -> Instance:
-    """Read a JSON file, a workbook, a CSV file, a folder of CSV files or a bundled instance.
+    """Read a JSON file, a workbook, a CSV file, a folder of CSV files, a benchmark file or a bundled name.
 
     `flows` is a second file or folder, whose flows and routes replace the source's. `hall` is the length and
     the width in metres. `conveyor` sets some or all of the conveyor's figures; False takes the conveyor out.
@@ -136,16 +139,32 @@ def _existing(source: PathLike, names: tuple[str, ...] = ()) -> Path:
 
 
 def _is_table(path: Path) -> bool:
-    return path.is_dir() or path.suffix.lower() in TABLES
+    return path.is_dir() or (path.suffix.lower() in TABLES and not _is_benchmark(path))
+
+
+def _is_benchmark(path: Path) -> bool:
+    """By its start, since these files go by any name. A table of bare numbers has several in each row."""
+    suffix = path.suffix.lower()
+    if suffix == ".json" or not path.is_file():  # a pipe can be read only once
+        return False
+    with suppress(OSError), path.open("rb") as file:
+        start = re.sub(rb"#.*", b"", file.read(4096).removeprefix(codecs.BOM_UTF8))
+        alone = rb"\s*\d+[ \t,;]*[\r\n][\s\d.,;eE+\[\]{}-]+\Z"
+        return bool(re.match(alone if suffix in TABLES else rb"\s*\d", start))
+    return False
+
+
+def _load(path: Path, reading: Reading) -> Draft:
+    if not _is_benchmark(path):
+        return json_files.load(path, "hallplan-instance", reading)
+    from hallplan.instances import benchmark_files
+
+    return benchmark_files.load(path, reading)
 
 
 def _gather(path: Path, flows: PathLike | None, plan: PlanFile | None, reading: Reading) -> Draft:
     tabular = _is_table(path)
-    draft = (
-        Draft({}, {(): lambda _: str(path)})
-        if tabular
-        else json_files.load(path, "hallplan-instance", reading)
-    )
+    draft = Draft({}, {(): lambda _: str(path)}) if tabular else _load(path, reading)
     if not (tabular or flows or plan):
         return draft
     from hallplan.instances.tables.gathering import Gatherer
