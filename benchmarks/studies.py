@@ -70,7 +70,14 @@ def repair(args: argparse.Namespace) -> Blocks:
     if not (folder / "feasibility.png").exists():
         halls = [read("jobshop8"), read("warehouse12")]
         study(
-            halls, steps=5, candidates=candidates, repair_time=0.5, smallest=False, out=folder, progress=log
+            halls,
+            steps=5,
+            candidates=candidates,
+            repair_time=0.5,
+            smallest=False,
+            rules=0,
+            out=folder,
+            progress=log,
         )
     table = pd.read_csv(folder / "feasibility.csv")
     plots.save(plots.feasibility(table), args.images / "feasibility.png")

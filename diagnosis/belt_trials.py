@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from hallplan.diagnosis.causes import Cause
-from hallplan.diagnosis.lines import describe, faulty_lines, lacks_room, straightened
+from hallplan.diagnosis.lines import Line, describe, faulty_lines, lacks_room, straightened
 from hallplan.diagnosis.loosening import changes, fitted
 from hallplan.diagnosis.wording import length, listed
 from hallplan.model import Flow, Instance, Layout, Leg, check
@@ -47,6 +47,15 @@ def belt_trials(instance: Instance, layout: Layout, clock: Clock, staying: bool,
     if not _missing(instance, best) and check(loose, best).valid:
         return Trials(tuple(dict.fromkeys(causes)), loose, best)
     return Trials(tuple(cause for cause in dict.fromkeys(causes) if staying or cause.where))
+
+
+def line_cause(instance: Instance, line: Line) -> Cause:
+    cures = [listed(changes(instance, one)) for one in straightened(instance, line)]
+    if names := [end.owner for end in line.ends if end.port]:
+        way = line.needs - line.room if line.too_long else abs(line.offset)
+        aim = "away from the other end" if line.too_long else "sideways, into line"
+        cures.insert(0, f"move {listed(names, 'or')} by {length(way)} {aim}")
+    return Cause(describe(instance, line), (), tuple(cures), where=line.where)
 
 
 def _only(instance: Instance, legs: Sequence[Leg]) -> Instance:
@@ -140,12 +149,7 @@ class _Trial:
         poses = self.layout.poses if staying else {m.id: m.fixed for m in instance.machines if m.fixed}
         for line in faulty_lines(instance, poses):
             if self._leg in line.legs and lacks_room(instance, line):
-                cures = [listed(changes(instance, one)) for one in straightened(instance, line)]
-                if names := [end.owner for end in line.ends if end.port]:
-                    way = line.needs - line.room if line.too_long else abs(line.offset)
-                    aim = "away from the other end" if line.too_long else "sideways, into line"
-                    cures.insert(0, f"move {listed(names, 'or')} {length(way)} {aim}")
-                return [Cause(describe(instance, line), (), tuple(cures), where=line.where)]
+                return [line_cause(instance, line)]
         return []
 
     def by_neighbours(self) -> list[Cause]:

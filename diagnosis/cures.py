@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from hallplan.diagnosis.conflicts import Conflict
-from hallplan.diagnosis.lines import Line, faulty_lines, straightened
+from hallplan.diagnosis.lines import Line, faulty_lines, lacks_room, straightened
 from hallplan.diagnosis.loosening import Change, changes, loosened, with_hall
 from hallplan.diagnosis.packing import Placed, pack
 from hallplan.model import Instance, Rectangle
@@ -71,7 +71,7 @@ def line_in(instance: Instance, conflict: Conflict) -> Line | None:
     """The line that a conflict over the room for belts is about, if it is about one."""
     fixed = {rule.objects[0]: rule.part for rule in conflict.rules if rule.rule == "fixed"}
     if conflict.belts and all(rule.rule in ("fixed", "hall", "facings", *AREAS) for rule in conflict.rules):
-        for line in faulty_lines(instance, fixed):
+        for line in (line for line in faulty_lines(instance, fixed) if lacks_room(instance, line)):
             if fixed.keys() <= {end.owner for end in line.ends} and set(line.machines) <= set(
                 conflict.machines
             ):

@@ -1,6 +1,6 @@
 """The one diagnosis that every failed search leads with: a proof if there is one, and else trials."""
 
-from hallplan.diagnosis.belt_trials import Trials, belt_trials
+from hallplan.diagnosis.belt_trials import Trials, belt_trials, line_cause
 from hallplan.diagnosis.causes import Cause
 from hallplan.diagnosis.conflicts import Conflict, belt_conflict, capacity_conflict, machine_conflict
 from hallplan.diagnosis.cures import cures
@@ -29,11 +29,13 @@ def proven_cause(instance: Instance, conflict: Conflict, clock: Clock) -> Cause:
 
 
 def trials(instance: Instance, miss: Layout | None, clock: Clock, staying: bool, seed: int) -> Trials:
-    if not (instance.conveyor and miss and miss.poses.keys() == instance.machine.keys()):
-        return Trials()
-    return (
-        Trials() if machine_violations(instance, miss) else belt_trials(instance, miss, clock, staying, seed)
-    )
+    found, placed = Trials(), miss and miss.poses.keys() == instance.machine.keys()
+    if instance.conveyor and miss and placed and not machine_violations(instance, miss):
+        found = belt_trials(instance, miss, clock, staying, seed)
+    routable = found.layout and not found.causes
+    if not (staying or routable) and (lines := cramped_lines(instance)):
+        return found._replace(causes=tuple(line_cause(instance, line) for line in lines))
+    return found
 
 
 def _in_trouble(instance: Instance, miss: Layout | None) -> set[str]:

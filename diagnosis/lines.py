@@ -78,12 +78,14 @@ def jog_length(instance: Instance, leg: Leg) -> float:
 
 
 def lacks_room(instance: Instance, line: Line) -> bool:
-    """Whether the line is too long, or a jog fits neither between its ends nor between the walls."""
-    return (
-        line.too_long
-        or _length_with_jog(instance, line) > line.room
-        or _beside(instance, line) < _width(instance)
-    )
+    """Whether the line can hardly do otherwise than run straight. This is a judgement, and no proof."""
+    assert instance.conveyor
+    if not line.machines:
+        return _length_with_jog(instance, line) > line.room or max(_beside(instance, line)) < _width(instance)
+    if line.too_long:
+        widest = max(min(m.length, m.width) for m in map(instance.machine.__getitem__, line.machines))
+        return sum(_beside(instance, line)) < 2 * (widest + instance.conveyor.pitch)  # no second row fits
+    return max(_beside(instance, line)) < _width(instance)
 
 
 def _length_with_jog(instance: Instance, line: Line) -> float:
@@ -95,24 +97,30 @@ def _width(instance: Instance) -> float:
     return instance.conveyor.pitch + instance.conveyor.width / 2
 
 
-def _beside(instance: Instance, line: Line) -> float:
-    across = 1 - line.axis
-    return max(line.where[across], instance.hall.box[across + 2] - line.where[across + 2])
+def _beside(instance: Instance, line: Line) -> tuple[float, float]:
+    """The free floor on either side, up to the walls or to an obstacle that runs along most of the line."""
+    axis, across, where = line.axis, 1 - line.axis, line.where
+    middle = where.centre[across]
+    below, above = middle, instance.hall.box[across + 2] - middle
+    for box in (area.box for area in instance.obstacles):
+        if min(box[axis + 2], where[axis + 2]) - max(box[axis], where[axis]) > line.room / 2:
+            below = min(below, middle - box[across + 2]) if box[across + 2] <= middle else below
+            above = min(above, box[across] - middle) if box[across] >= middle else above
+    return below, above
 
 
 def describe(instance: Instance, line: Line) -> str:
-    a, b = (str(end) if end.port else f"door {end}" for end in line.ends)
+    (a, b), beside = (str(end) if end.port else f"door {end}" for end in line.ends), _beside(instance, line)
     if line.too_long:
         what = f"The line of {listed(line.machines)}" if line.machines else "The belt"
+        corridor = f" for its corridor, which is {length(sum(beside))} wide" if line.machines else ""
         return (
             f"{what} needs {length(line.needs)} from {a} to {b}, which are {length(line.room)} apart: "
-            f"it is {length(line.needs - line.room)} too long, and has no room to turn."
+            f"it is {length(line.needs - line.room)} too long{corridor}."
         )
     text = f"{a} and {b} face each other, but are {length(abs(line.offset))} out of line. A jog needs "
-    if _beside(instance, line) < _width(instance):
-        return (
-            text + f"{length(_width(instance))} to one side, and there is {length(_beside(instance, line))}."
-        )
+    if max(beside) < _width(instance):
+        return text + f"{length(_width(instance))} to one side, and there is {length(round(max(beside), 2))}."
     return (
         text + f"{length(_length_with_jog(instance, line))} between them, and there is {length(line.room)}."
     )

@@ -31,7 +31,8 @@ class Rule(NamedTuple):
                 return f"{names} is fixed at ({part.x:g}, {part.y:g}), facing {part.facing}"
             case "region":
                 size = f"{part.length:g} × {part.width:g} m"
-                return f"{names} stays in its region of {size} around ({part.x:g}, {part.y:g})"
+                stay = f"{', '.join(self.objects)} share a" if self.objects[1:] else f"{names} stays in its"
+                return f"{stay} region of {size} around ({part.x:g}, {part.y:g})"
             case "facings":
                 return f"{names} faces {' or '.join(part)}"
             case "separation":

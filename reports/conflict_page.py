@@ -30,7 +30,11 @@ def write_conflict_page(
     """
     fixed = tuple(Position(id=m.id, **m.fixed.to_dict()) for m in instance.machines if m.fixed)
     evaluation = Evaluation(instance, layout or Layout(machines=fixed))
-    marks = [Violation(r.rule, r.objects, 0.0, str(r), _where(r, evaluation)) for r in dict.fromkeys(rules)]
+    alike: dict[object, Rule] = {}  # a shared region is marked once, or it would hide what stands in it
+    for rule in dict.fromkeys(rules):
+        key = rule.part if rule.rule == "region" else rule
+        alike[key] = rule._replace(objects=alike[key].objects + rule.objects) if key in alike else rule
+    marks = [Violation(r.rule, r.objects, 0.0, str(r), _where(r, evaluation)) for r in alike.values()]
     marks += [Violation("belt", (), 0.0, text, box) for text, box in places]
     name = (
         "The fixed machines"
@@ -57,6 +61,17 @@ def write_conflict_page(
     )
 
 
+def _gap(a: Box, b: Box) -> Box:
+    """A line across the wider of the two gaps."""
+    box = a.between(b)
+    x, y = box.centre
+    return (
+        Box(box.x0, y, box.x1, y)
+        if max(a.x0 - b.x1, b.x0 - a.x1) == a.apart(b)
+        else Box(x, box.y0, x, box.y1)
+    )
+
+
 def _where(rule: Rule, evaluation: Evaluation) -> Box | None:
     machines, poses = evaluation.instance.machine, evaluation.poses
     if rule.rule in ("region", "obstacle", "aisle"):
@@ -67,5 +82,5 @@ def _where(rule: Rule, evaluation: Evaluation) -> Box | None:
         return machines[rule.objects[0]].body(rule.part)
     bodies = [machines[name].body(poses[name]) for name in rule.machines if name in poses]
     if rule.rule == "separation":
-        return bodies[0].between(bodies[1]) if len(bodies) == 2 else None
+        return _gap(*bodies) if len(bodies) == 2 else None
     return bodies[0] if bodies else None

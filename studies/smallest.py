@@ -7,14 +7,19 @@ import numpy as np
 import pandas as pd
 
 import hallplan
-from hallplan.heuristics.paper.floor import layout_of
-from hallplan.heuristics.paper.genes import Genes
+from hallplan.diagnosis import diagnose
+from hallplan.diagnosis.causes import Cause
+from hallplan.diagnosis.packing import pack
+from hallplan.diagnosis.telling import cause_of
 from hallplan.model import Instance, Layout
-from hallplan.model.milp import Limit, Repairer, Status
+from hallplan.model.milp.limit import Clock, Limit
 from hallplan.model.necessary_conditions import infeasibilities
+from hallplan.model.rules import RuleSet, rules_of
 from hallplan.studies.resizing import fill, scaled
 
 VALID, NONE_FOUND, TOO_SMALL = "valid", "none found", "proven too small"
+CLASH = "rules clash"  # proven, and the hall's size is not to blame
+_PROOF_SECONDS = 2.0  # at least
 COLUMNS = [
     "instance",
     "scale",
@@ -37,6 +42,7 @@ class Attempt(NamedTuple):
     verdict: str
     reason: str = ""
     layout: Layout | None = None
+    causes: tuple[Cause, ...] = ()
 
     @property
     def row(self) -> tuple[Any, ...]:
@@ -46,19 +52,19 @@ class Attempt(NamedTuple):
         return self.instance.name, *size, self.verdict, *costs, self.reason
 
 
-def attempts(instance: Instance, seconds: float, seed: int, report: Callable[[str], None]) -> list[Attempt]:
+def attempts(given: Attempt, seconds: float, seed: int) -> list[Attempt]:
     """Every size that was tried, largest first. It bisects, although a smaller hall may prove easier."""
-    tried: list[Attempt] = []
+    instance, tried = given.instance, [given]
+    if given.verdict == CLASH:  # growing all of it would hide that one rule is to blame
+        return tried
 
     def valid(scale: float) -> bool:
-        tried.append(_attempt(instance if scale == 1 else scaled(instance, scale), scale, seconds, seed))
-        hall = tried[-1].instance.hall
-        report(f"{instance.name}: {hall.length:.1f} × {hall.width:.1f} m: {tried[-1].verdict}")
+        tried.append(attempt(scaled(instance, scale), scale, seconds, seed))
         return tried[-1].verdict == VALID
 
-    high = 1.0
-    while not (found := valid(high)) and high * GROWTH <= LARGEST:
-        high *= GROWTH
+    high, found = 1.0, given.verdict == VALID
+    while not found and high * GROWTH <= LARGEST:
+        found = valid(high := high * GROWTH)
     low = min(high, (fill(instance) / FULLEST) ** 0.5)
     if tried[0].verdict != TOO_SMALL and infeasibilities(scaled(instance, low)):
         low, _ = _bisect(low, 1.0, lambda scale: not infeasibilities(scaled(instance, scale)))
@@ -81,6 +87,8 @@ def finding(name: str, halls: pd.DataFrame) -> str:
     ]
     parts += [f"none was found at {size(none, 0)}, which proves nothing"] if len(none) else []
     parts += [f"{size(proven, 0)} is proven too small"] if len(proven) else []
+    if len(clash := halls[halls["verdict"] == CLASH]):
+        parts.append(f"at {size(clash, 0)} rules clash, and the hall's size is not one of them")
     return f"{name}: {'; '.join(parts)}."
 
 
@@ -91,17 +99,35 @@ def _bisect(low: float, high: float, holds: Callable[[float], bool]) -> tuple[fl
     return low, high
 
 
-def _attempt(instance: Instance, scale: float, seconds: float, seed: int) -> Attempt:
-    if problems := infeasibilities(instance):
+def attempt(instance: Instance, scale: float, seconds: float, seed: int, search: bool = True) -> Attempt:
+    """A proof that there is no layout, or else a search. Only the hall as given gets the whole diagnosis."""
+    clock = Clock(Limit(max(seconds / 2, _PROOF_SECONDS)))
+    if conflict := diagnose.proof(instance, None, clock):
+        cause = (
+            diagnose.proven_cause(instance, conflict, clock)
+            if scale == 1
+            else cause_of(instance, conflict, ())
+        )
+        return _failed(instance, scale, (cause,))
+    if problems := infeasibilities(instance):  # of doors and ports, which a larger hall sets further apart
         return Attempt(instance, scale, TOO_SMALL, problems[0].message)
-    result = hallplan.solve(instance, time_limit=seconds, seed=seed)
-    if result.interrupted:
-        raise KeyboardInterrupt
-    if result.best:
-        return Attempt(instance, scale, VALID, layout=result.best)
-    anywhere = layout_of(instance, Genes(instance).scatter(np.random.default_rng(seed)))
-    status = Repairer(instance).repair(anywhere, Limit(seconds=seconds / 2)).status
-    if status is Status.IMPOSSIBLE:
-        return Attempt(instance, scale, TOO_SMALL, "the MILP shows that the machines cannot be placed")
-    fits = status is Status.REPAIRED
-    return Attempt(instance, scale, NONE_FOUND, "the machines alone fit" if fits else "no proof either way")
+    causes: tuple[Cause, ...] = ()
+    if search:
+        result = hallplan.solve(instance, time_limit=seconds, seed=seed, diagnose=scale == 1)
+        if result.interrupted:
+            raise KeyboardInterrupt
+        if result.best:
+            return Attempt(instance, scale, VALID, layout=result.best)
+        causes = result.causes
+    return _failed(instance, scale, causes)
+
+
+def _failed(instance: Instance, scale: float, causes: tuple[Cause, ...]) -> Attempt:
+    if causes and causes[0].proven:
+        walled = any(rule.rule == "hall" for rule in causes[0].rules)
+        return Attempt(instance, scale, TOO_SMALL if walled else CLASH, causes[0].text, None, causes)
+    fits = pack(
+        RuleSet(instance, rules_of(instance)), instance.machine, Clock(Limit(_PROOF_SECONDS))
+    ).positions
+    reason = causes[0].text if causes else "the machines alone fit" if fits else "no proof either way"
+    return Attempt(instance, scale, NONE_FOUND, reason, None, causes)

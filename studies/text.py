@@ -34,6 +34,8 @@ def _cell(column: str, value: Any) -> str:
     if pd.isna(value):
         return "–"
     if isinstance(value, float):
+        if column in ("hint_share", "saving_share", "noise_share"):
+            return f"{value:.1%}"
         if column.endswith(("share", "fill")):
             return f"{value:.0%}"
         return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"

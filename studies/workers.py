@@ -4,8 +4,10 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, wait
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, wait
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any
 
 import loky
@@ -15,6 +17,8 @@ from hallplan.model import InputError
 from hallplan.studies.jobs import Job, Outcome, crashed, execute
 
 Outcomes = Generator[tuple[Job, Outcome], None, None]
+Spread = Callable[[Sequence[Callable[[], Any]]], list[Any]]  # the calls' results, in order
+Report = Callable[[str], None]
 CONNECT_SECONDS = 10
 
 
@@ -45,10 +49,10 @@ def locally(jobs: Sequence[Job], processes: int | None) -> Outcomes:
             pool.shutdown(kill_workers=True)
 
 
-def _pool() -> Any:
+def _pool(size: int = 1) -> Any:
     # Unlike the standard library's, loky's processes do not run the user's script again.
     one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    return loky.ProcessPoolExecutor(1, initializer=_end_with, initargs=(os.getpid(),), env=one_thread)
+    return loky.ProcessPoolExecutor(size, initializer=_end_with, initargs=(os.getpid(),), env=one_thread)
 
 
 def _end_with(parent: int) -> None:
@@ -64,18 +68,50 @@ def _end_with(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def on_cluster(jobs: Sequence[Job], scheduler: str) -> Outcomes:
-    """The scheduler hands the job of a worker that dies to another one."""
+@contextmanager
+def spreading(processes: int, scheduler: str | None) -> Iterator[Callable[[Report, str], Spread]]:
+    """For work of any kind. Yields a maker of a Spread, which reports under a title as each call ends.
+
+    With one process and no scheduler, the calls are made here.
+    """
+    with ExitStack() as stack:
+        client = stack.enter_context(_client(scheduler)) if scheduler else None
+        pool = _pool(processes) if processes > 1 and not client else None
+        if pool:
+            stack.callback(pool.shutdown, kill_workers=True)
+
+        def spread(report: Report, title: str, calls: Sequence[Callable[[], Any]]) -> list[Any]:
+            submit = partial(client.submit, pure=False) if client else pool.submit if pool else None
+            results = []
+            for wait_for in [submit(call).result for call in calls] if submit else calls:
+                try:
+                    results.append(wait_for())
+                except CancelledError:
+                    cure = "start it again and repeat the command"
+                    raise InputError(f"the scheduler at {scheduler!r} was lost; {cure}") from None
+                report(f"{title}: {len(results)} of {len(calls)}")
+            return results
+
+        yield lambda report, title: partial(spread, report, title)
+
+
+def _client(scheduler: str) -> Any:
     try:
-        from distributed import Client, as_completed
+        from distributed import Client
     except ImportError:
         raise InputError("a scheduler needs Dask: install hallplan with its extra, `cluster`") from None
     try:
-        client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+        return Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         cure = "start one with `dask scheduler`, and give the address that it prints"
         raise InputError(f"no Dask scheduler answers at {scheduler!r} ({error}); {cure}") from None
-    with client:
+
+
+def on_cluster(jobs: Sequence[Job], scheduler: str) -> Outcomes:
+    """The scheduler hands the job of a worker that dies to another one."""
+    with _client(scheduler) as client:
+        from distributed import as_completed
+
         futures = {client.submit(execute, job, pure=False): job for job in jobs}
         for future in as_completed(list(futures), loop=client.loop):
             job = futures.pop(future)

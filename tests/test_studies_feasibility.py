@@ -40,7 +40,7 @@ def test_what_stands_at_a_wall_stays_there():
 
 
 def test_the_repairs_get_the_same_candidates():
-    result = study("line6", steps=2, max_fill=0.4, candidates=3, repair_time=5, smallest=False)
+    result = study("line6", steps=2, max_fill=0.4, candidates=3, repair_time=5, smallest=False, rules=0)
     free = result.trials.pivot(index=["fill", "candidate"], columns="repair", values="overlap_free")
     assert free["milp"].all()
     assert not free["penalty"].all()
@@ -62,7 +62,9 @@ def test_the_smallest_hall_for_three_squares_is_found_and_proven(cli, tmp_path):
     assert "proven too small" in out
     halls = pd.read_csv(tmp_path / "halls.csv")
     assert halls["verdict"].eq("valid").equals(halls["length"] >= 6)
-    assert halls["reason"].str.contains("MILP").any()  # the area alone would allow 5.2 m
+    assert (
+        halls["reason"].str.contains("cannot all be placed|side by side").any()
+    )  # the area alone would allow 5.2 m
     hall = hallplan.read(tmp_path / "smallest-1-instance.json")
     assert 6 <= hall.hall.length < 6.13
     assert hallplan.check(hall, hallplan.read_layout(tmp_path / "smallest-1-layout.json")).valid
@@ -70,7 +72,7 @@ def test_the_smallest_hall_for_three_squares_is_found_and_proven(cli, tmp_path):
 
 
 def test_a_failed_search_proves_nothing(monkeypatch):
-    found_nothing = type("Result", (), {"best": None, "interrupted": False})
+    found_nothing = type("Result", (), {"best": None, "interrupted": False, "causes": ()})
     monkeypatch.setattr(hallplan, "solve", lambda *_, **__: found_nothing)
     result = study("line6", steps=1, candidates=1)
     assert not result.smallest

@@ -41,7 +41,7 @@ class _Compaction:
         self._waiting = lines.rows()
         self._add_own(shapes.joint_rows)
         prices, terms = self._belt_prices(network, weights) if network else self._distance_prices()
-        scale = max(np.abs(prices).max(), *(price for price, _ in terms), 1e-300)
+        self._scale = scale = max(np.abs(prices).max(), *(price for price, _ in terms), 1e-300)
         linear = (prices / scale).tolist()
         model.cost = Objective(
             expr=quicksum((linear[k] + _INERTIA) * model.forth[k] for k in moving)
