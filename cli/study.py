@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--out", default="study", metavar="DIR", help="the output folder (default: study)")
     add = partial(parser.add_argument, default=SUPPRESS)  # the defaults are those of the Python call
     text = "hall shrinks the hall (default), clearance grows the clearances; or any figure, as in hall.length"
-    add("--vary", metavar="WHAT", help=text)
+    add("--vary", metavar="{hall,clearance,FIGURE}", help=text)
     add("--values", type=_numbers, metavar="A,B", help="of that figure (default: 50%% to 150%% of its own)")
     add("--rules", type=int, metavar="N", help="measure the cost of the N likeliest rules (default: 6)")
     add("--steps", type=int, metavar="N", help="fills to try, from the instance's own (default: 6)")

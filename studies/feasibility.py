@@ -74,8 +74,9 @@ def study(
     varied = [] if by_fill else [variants(instance, str(vary), values, steps) for instance in halls]
     if out is not None:
         Folder(out)  # raises now if it cannot be written
-    for instance in [] if scheduler else halls:  # once here, not once in every process
-        for_solve(instance, "hybrid", None).warm_up()
+    for instance in halls if processes > 1 else ():  # once here, not once in every process
+        for method in ("hybrid", "nsga2-route"):
+            for_solve(instance, method, None).warm_up()
     with spreading(processes, scheduler) as spread:
         if varied:
             runs = pd.concat([sweep(vary, one, time_limit, seed, spread(report, vary)) for one in varied])

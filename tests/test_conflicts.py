@@ -95,7 +95,8 @@ def test_random_rules_get_the_verdict_of_the_repair_milp(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_a_hall_with_a_known_layout_is_never_called_impossible(seed):
     instance, layout = with_rules(4 + seed, 3 * seed + 4, seed)
-    assert (verdict := check(instance, layout)).valid
+    verdict = check(instance, layout)
+    assert verdict.valid
     load = max(part.load for part in (*verdict.network.pieces, *verdict.network.units))
     instance = instance.replace(conveyor=instance.conveyor.replace(capacity=load))
     poses = {p.id: {"x": p.x, "y": p.y, "facing": p.facing} for p in layout.machines}

@@ -36,6 +36,7 @@ class _Priced(CompactionProgram):
     def __init__(self, instance: Instance, layout: Layout, weights: Weights) -> None:
         rules = [rule for rule in rules_of(instance) if rule.rule in PRICED]
         super().__init__(without(instance, rules), layout, weights, _REACH)
+        self._scale *= 1.0 if instance.conveyor else weights.handling  # one cost needs no weights in the LP
         self.model.rules = ConstraintList()
         self._poses = layout.poses
         self._bodies = {name: instance.machine[name].body(pose) for name, pose in self._poses.items()}
