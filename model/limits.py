@@ -22,11 +22,12 @@ VALUES = 1_000_000  # in a JSON file, or the filled cells of a workbook or a fol
 SHEETS = 200
 COLUMNS = 16_384
 PLAN_BYTES = 100 * 2**20
-PLAN_NAMED_BYTES = 32 * 2**20  # of these: its blocks, and what is on the named layers
+PLAN_RECORDS = 100_000  # once the layers that are not named have been skipped
+PLAN_VALUES = 1_500_000  # in these records
 PLAN_BINARY_BYTES = 8 * 2**20
 PLAN_SHAPES = 50_000  # on the named layers, with all blocks inserted
-PLAN_POINTS = 500_000
-PLAN_WALLS = 50_000  # straight pieces on the hall's layers
+PLAN_POINTS = 250_000
+PLAN_LINES = 30_000  # straight pieces of walls, or of loose lines
 PLAN_MEETINGS = 200_000  # pairs of lines that touch or cross
 
 

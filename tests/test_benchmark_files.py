@@ -53,7 +53,7 @@ def test_a_single_row(tmp_path, name, gap, weights):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("3\n" + "0 1 1\n1 0 1\n1 1 0\n" * 2, "distances of this QAP are no grid"),
+        ("5\n" + rows(1 - np.eye(5)) * 2, "distances of this QAP are no grid"),
         ("3\n1 2 3\n0 1 1\n", "6 numbers follow the size 3, but a QAP has 18"),
         ("2\n1 2\n0 x\n1 0", "line 3: 'x' is no number"),
         ("2.5\n1 2", "starts with the number of machines"),

@@ -141,11 +141,13 @@ def test_other_layers_are_skipped_and_still_listed(tmp_path, form):
     sketch.space = sketch.document.modelspace()
     for layer in ("8", "W", "0"):
         sketch.space.add_polyline2d([sketch.at(*p) for p in RECTANGLE], dxfattribs={"layer": layer})
+    sketch.document.blocks.new("desk").add_circle((0, 0), 1, {"layer": "X"})
+    sketch.space.add_blockref("desk", (0, 0), {"layer": "X"}).grid((1, 2), (0, 5))
     sketch.document.saveas(file := tmp_path / "plan.dxf", fmt="bin" if form == "binary" else "asc")
     if form == "crlf":
         file.write_bytes(file.read_bytes().replace(b"\n", b"\r\n"))
     assert sketch.reread().hall.box == (0, 0, 60, 40)
-    with pytest.raises(InputError, match="0: 1 POLYLINE\n  8: 1 POLYLINE\n  W: 1 POLYLINE"):
+    with pytest.raises(InputError, match="0: 1 POLYLINE\n  8: 1 POLYLINE\n  W: 1 POLYLINE\n  X: 2 CIRCLE"):
         sketch.reread(hall=())
 
 

@@ -11,7 +11,7 @@ from ezdxf.math import Matrix44
 from ezdxf.xclip import XClip
 
 from hallplan.instances.cad.entities import ANNOTATIONS, layer_of, lines_of, text_of, unescaped
-from hallplan.instances.cad.skimming import SIMPLER, Progress, open_plan
+from hallplan.instances.cad.skimming import MODEL, SIMPLER, Progress, open_plan
 from hallplan.model import limits
 from hallplan.model.errors import InputError, shown
 from hallplan.model.geometry import Box, Point
@@ -62,9 +62,8 @@ class Drawing:
             code = self._document.header.get("$INSUNITS", 0) if opened.states_unit else 0
             self.unit = next((name for name, unit in PLAN_UNITS.items() if unit.code == code), None)
             self._frozen = {unescaped(a.dxf.name) for a in self._document.layers if a.is_frozen()}
-            for (layer, kind), count in (
-                self._count(self._document.modelspace(), 0) + opened.dropped
-            ).items():
+            self._dropped = opened.dropped
+            for (layer, kind), count in self._count(self._document.modelspace(), MODEL, 0).items():
                 self.layers[layer][kind] += count
 
     @contextmanager
@@ -83,10 +82,10 @@ class Drawing:
             lines.append(f"  {layer}: " + ", ".join(f"{count} {kind}" for kind, count in kinds.most_common()))
         return "\n".join(lines if self.layers else ["The plan's model space is empty."])
 
-    def _count(self, entities: Any, depth: int) -> Counter[tuple[str, str]]:
+    def _count(self, entities: Any, name: str, depth: int) -> Counter[tuple[str, str]]:
         """By layer and type, without inserting anything: a few nested blocks can hold billions of lines."""
         limits.enforce(depth, limits.NESTING, "levels of blocks in blocks", self.path, "explode them")
-        counts: Counter[tuple[str, str]] = Counter()
+        counts = self._dropped[unescaped(name)].copy()
         for entity in entities:
             own, kind, copies = layer_of(entity), entity.dxftype(), 1
             if kind == "INSERT" and (block := _content(entity)) is None:
@@ -94,7 +93,7 @@ class Drawing:
                 self.references.add(unescaped(entity.dxf.name))
             elif kind == "INSERT":
                 if block.name not in self._counts:
-                    self._counts[block.name] = self._count(block, depth + 1)
+                    self._counts[block.name] = self._count(block, block.name, depth + 1)
                 copies = max(entity.mcount, 1)
                 for (layer, inner), count in self._counts[block.name].items():
                     counts[own if layer == "0" else layer, inner] += count * copies

@@ -66,6 +66,9 @@ def lines_of(entity: Any) -> Lines:
         return _of_body(entity)
     if _has_width(entity) and (band := _band(entity)):
         return band
+    if kind == "LWPOLYLINE" and not entity.has_arc:  # far faster than as a path
+        corners = list(entity.vertices_in_wcs())
+        return [corners + corners[:1] if entity.closed else corners] if len(corners) > 1 else []
     if kind in CURVES or kind in ("HATCH", "MPOLYGON"):
         paths = [make_path(entity)] if kind in CURVES else from_hatch(entity)
         return [line for path in paths if (line := list(path.flattening(math.inf, segments=ROUND // 4)))]

@@ -48,7 +48,9 @@ def network(strokes: Iterable[Sequence[Point]], reach: float, place: object) -> 
     if not len(pieces):
         return np.empty(0, object)
     lines = shapely.linestrings(np.unique(pieces, axis=0))
-    near_pairs(lines, 0.0, place)  # within the limit, before the cutting fills the memory
+    limits.enforce(len(lines), limits.PLAN_LINES, "straight pieces of lines", place, "name simpler layers")
+    count = groups(lines, 0.0, place).max() + 1  # keeps the limits, before the cutting fills the memory
+    limits.enforce(count, 2 * limits.AREAS, "separate shapes", place, "name simpler layers")
     lines = noded(lines)
     if not len(lines):
         return lines

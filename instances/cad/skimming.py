@@ -4,7 +4,7 @@ import io
 import logging
 import re
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from functools import cache
 from pathlib import Path
@@ -19,21 +19,25 @@ from hallplan.model import limits
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # or else it prints what it mends
 
-SECTION = re.compile(rb"\n *0\r?\nSECTION\r?\n *2\r?\nENTITIES\r?(?=\n)")
 # A record starts with the code 0 and a word; as a value, 0 is followed by a number. Then comes its layer.
 RECORD = re.compile(
     rb"\n *0\r?\n(\d*[A-Z_]\w*)\r?(?=\n)(?:(?:\n *[1-9]\d*\r?\n.*){0,20}?\n *8\r?\n([^\r\n]*))?"
 )
+TITLE = re.compile(rb"\r?(?:\n *[1-9]\d*\r?\n.*){0,20}?\n *2\r?\n([^\r\n]*)")
 PAPER = re.compile(rb"\n *67\r?\n *1\r?\n")
 FOLLOWERS = (b"VERTEX", b"ATTRIB", b"SEQEND")  # they belong to the record before them
 REPORT_EVERY = 4.0  # seconds
 SIMPLER = "name simpler layers, or copy what is needed to a new plan"
+NEEDED = "on these layers, in blocks and in the plan's tables"
+MODEL = ""  # in place of a block's name
+
+Dropped = defaultdict[str, Counter[tuple[str, str]]]  # by block, and then by layer and type
 
 
 class Opened(NamedTuple):
     document: Any
     states_unit: bool  # ezdxf makes up a header where there is none
-    dropped: Counter[tuple[str, str]]  # by layer and type
+    dropped: Dropped
 
 
 class Progress:
@@ -59,7 +63,7 @@ class _Watched(io.BytesIO):
 
 
 def open_plan(path: Path, layers: Collection[str], progress: Progress) -> Opened:
-    """`layers` are casefolded. Blocks and their inserts stay, whatever their layer."""
+    """`layers` are casefolded. Inserts stay, and so does a block's layer 0, which takes on theirs."""
     most, cure = limits.PLAN_BYTES, "delete and purge the layers that are not needed"
     limits.enforce(path.stat().st_size, most, f"bytes ({most >> 20} MiB) for a plan", path, cure)
     data = path.read_bytes()
@@ -67,16 +71,16 @@ def open_plan(path: Path, layers: Collection[str], progress: Progress) -> Opened
     if data.startswith(b"AutoCAD Binary DXF"):
         most, cure = limits.PLAN_BINARY_BYTES, "export it as ASCII DXF"
         limits.enforce(len(data), most, f"bytes ({most >> 20} MiB) for a binary plan", path, cure)
-        return Opened(ezdxf.readfile(path), states_unit, Counter())
+        return Opened(ezdxf.readfile(path), states_unit, defaultdict(Counter))
     if not re.search(rb"(?m)^SECTION\s*$", data[:100_000]):
         raise ValueError("it has no sections")
     try:
         encoding = dxf_file_info(path).encoding
     except ezdxf.DXFStructureError:
         encoding = "utf-8"
-    data, dropped = _skimmed(data, layers, encoding, path)
-    most = limits.PLAN_NAMED_BYTES
-    limits.enforce(len(data), most, f"bytes ({most >> 20} MiB) in blocks and on these layers", path, SIMPLER)
+    data, dropped = _skimmed(b"\n" + data, layers, encoding, path)
+    data = data[1:]
+    limits.enforce(data.count(b"\n") // 2, limits.PLAN_VALUES, f"values {NEEDED}", path, SIMPLER)
     try:
         document = ezdxf.read(io.TextIOWrapper(_Watched(data, progress), encoding, "surrogateescape"))
     except ezdxf.DXFStructureError:
@@ -84,31 +88,29 @@ def open_plan(path: Path, layers: Collection[str], progress: Progress) -> Opened
     return Opened(document, states_unit, dropped)
 
 
-def _skimmed(
-    data: bytes, layers: Collection[str], encoding: str, path: Path
-) -> tuple[bytes, Counter[tuple[str, str]]]:
-    section = SECTION.search(b"\n" + data)
-    if not section:
-        return data, Counter()
-    name = cache(lambda layer: unescaped(layer.decode(encoding, "replace")))
-    dropped: Counter[tuple[bytes, bytes]] = Counter()
-    pieces, start, keeping, shapes = [], 0, True, 0
-    for record in RECORD.finditer(data, section.end() - 1):
+def _skimmed(data: bytes, layers: Collection[str], encoding: str, path: Path) -> tuple[bytes, Dropped]:
+    name = cache(lambda text: unescaped(text.decode(encoding, "replace")))
+    dropped: Counter[tuple[bytes, bytes, bytes]] = Counter()
+    pieces, start, keeping, kept = [], 0, True, 0
+    block: bytes | None = None  # the one that is being defined, or the model space
+    for record in RECORD.finditer(data):
         kind, layer = record.groups()
-        if kind in FOLLOWERS:
-            continue
-        keep = layer is None or kind == b"INSERT" or name(layer).casefold() in layers
+        keep = keeping if kind in FOLLOWERS else True
+        if kind in (b"SECTION", b"BLOCK"):
+            title = found[1] if (found := TITLE.match(data, record.end(1))) else None
+            block = title if kind == b"BLOCK" else MODEL.encode() if title == b"ENTITIES" else None
+        elif block is not None and layer is not None and kind not in (b"INSERT", b"ENDBLK", *FOLLOWERS):
+            keep = name(layer).casefold() in layers or (layer == b"0" and block != MODEL.encode())
+            dropped[block, layer, kind] += not keep and not PAPER.search(record[0])
         if keep != keeping:
             if keeping:
                 pieces.append(data[start : record.start()])
             start, keeping = record.start(), keep
-        if kind == b"ENDSEC":
-            break
-        if not keep:
-            dropped[layer, kind] += not PAPER.search(record[0])
-        elif kind != b"INSERT" and (shapes := shapes + 1) > limits.PLAN_SHAPES:
-            limits.enforce(shapes, limits.PLAN_SHAPES, "shapes on these layers", path, SIMPLER)
+        if keep and kind != b"VERTEX" and (kept := kept + 1) > limits.PLAN_RECORDS:
+            limits.enforce(kept, limits.PLAN_RECORDS, f"records {NEEDED}", path, SIMPLER)
     if keeping:
         pieces.append(data[start:])
-    counts = {(name(layer), kind.decode()): count for (layer, kind), count in dropped.items() if count}
-    return b"".join(pieces), Counter(counts)
+    counts: Dropped = defaultdict(Counter)
+    for (block, layer, kind), count in (+dropped).items():
+        counts[name(block)][name(layer), kind.decode()] = count
+    return b"".join(pieces), counts

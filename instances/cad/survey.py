@@ -37,7 +37,6 @@ def survey(
     if not len(pieces):
         fault = "there are no lines here; name the layer with the hall's outline"
         raise InputError(f"{place}: {fault}\n{drawing.describe()}")
-    limits.enforce(len(pieces), limits.PLAN_WALLS, "lines of walls", place, "draw a plain outline")
     extent = _extent(pieces)
     unit = _unit(drawing, file, span(extent), reading)
     size = span(extent) * PLAN_UNITS[unit].metres
