@@ -6,6 +6,7 @@ from hallplan.compiled.geometry import copy_point, distance
 from hallplan.compiled.jit import inline, kernel
 from hallplan.compiled.records import Array
 from hallplan.routing.graph.edges import expand, first_state
+from hallplan.routing.graph.fitting import meets_own_way
 from hallplan.routing.graph.state import GOAL, GRID, MAX_STATES, PORT, Query, Ranked, Search, State
 from hallplan.routing.network.state import MAX_CORNERS, Network
 
@@ -98,21 +99,23 @@ def shortest_path(network: Network, search: Search) -> float:
         for k in range(expand(network, search, state)):
             edge = search.edges[k]
             cost, slot = state.cost + edge.cost, _slot(search, edge, mask)
-            if search.slots[slot] // MAX_STATES != search.searches:
-                if 2 * count > mask:
-                    left = 0
-                    break
-                search.slots[slot] = search.searches * MAX_STATES + count
-                states[count].cost = np.inf
-                count += 1
-            reached = states[search.slots[slot] % MAX_STATES]
-            if cost < reached.cost * (1 - 1e-12) and size < len(heap) - 1:
-                copy_point(reached.at, edge.at)
-                reached.heading, reached.kind, reached.piece = edge.heading, edge.kind, edge.piece
-                reached.cost, reached.estimate, reached.parent = cost, edge.estimate, index
-                _push(heap, size, _rank(query, reached), search.slots[slot] % MAX_STATES)
-                size += 1
-                if edge.kind == GOAL:
-                    query.bound, goal = cost, search.slots[slot] % MAX_STATES
+            is_new = search.slots[slot] // MAX_STATES != search.searches
+            after = count if is_new else search.slots[slot] % MAX_STATES
+            if not (is_new or cost < states[after].cost * (1 - 1e-12)):
+                continue
+            if 2 * count > mask or size == len(heap) - 1:
+                left = 0
+                break
+            if query.fine and meets_own_way(network, search, index, edge):
+                continue
+            search.slots[slot], count = search.searches * MAX_STATES + after, count + is_new
+            reached = states[after]
+            copy_point(reached.at, edge.at)
+            reached.heading, reached.kind, reached.piece = edge.heading, edge.kind, edge.piece
+            reached.cost, reached.estimate, reached.parent = cost, edge.estimate, index
+            _push(heap, size, _rank(query, reached), after)
+            size += 1
+            if edge.kind == GOAL:
+                query.bound, goal = cost, after
     network.legs[query.leg].cut_short = goal < 0 and left == 0
     return states[goal].cost if goal >= 0 and _trace(search, goal) else np.inf

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hallplan.compiled.geometry import EPS, along, distance, heading_between
+from hallplan.compiled.geometry import EPS, Edges, along, distance, heading_between, sign_of
 from hallplan.compiled.jit import inline, kernel
-from hallplan.routing.graph.state import Search
+from hallplan.routing.graph.state import GOAL, START, Search, State
 from hallplan.routing.network.index import gather_run
 from hallplan.routing.network.paths import touch
 from hallplan.routing.network.pieces import least_length, throughput
@@ -12,26 +12,45 @@ from hallplan.routing.network.state import PIECE, Network
 
 
 @inline
-def _extent(network: Network, search: Search, run: int, axis: int) -> tuple[float, float]:
-    """A run's centre line on one axis, cut short at a port, where the belt has no unit."""
-    p, q = search.points[run], search.points[run + 1]
-    cut = 0.0 if abs(q[axis] - p[axis]) < EPS else np.copysign(network.belt.half, q[axis] - p[axis])
-    start, stop = p[axis] + cut * (run == 0), q[axis] - cut * (run == search.point_count - 2)
-    return min(start, stop), max(start, stop)
+def _run(network: Network, p: np.ndarray, q: np.ndarray, is_first: bool, is_last: bool) -> Edges:
+    """A run's centre line, cut short at a port, where the belt has no unit."""
+    heading = heading_between(p, q)
+    cut = sign_of(heading) * network.belt.half
+    dx, dy = (0.0, cut) if heading & 1 else (cut, 0.0)
+    x0, y0, x1, y1 = p[0] + dx * is_first, p[1] + dy * is_first, q[0] - dx * is_last, q[1] - dy * is_last
+    return min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
+
+
+@inline
+def _clash(network: Network, a: Edges, b: Edges) -> bool:
+    return max(a[0] - b[2], b[0] - a[2], a[1] - b[3], b[1] - a[3]) < network.belt.spacing - EPS
 
 
 @inline
 def own_clash(network: Network, search: Search) -> int:
     """The later of two runs of the path found that come too close to each other; 0 if none do."""
-    for late in range(2, search.point_count - 1):
+    points, last = search.points, search.point_count - 2
+    for late in range(2, last + 1):
+        run = _run(network, points[late], points[late + 1], False, late == last)
         for early in range(late - 1):
-            apart = -np.inf
-            for axis in range(2):
-                a, b = _extent(network, search, early, axis), _extent(network, search, late, axis)
-                apart = max(apart, a[0] - b[1], b[0] - a[1])
-            if apart < network.belt.spacing - EPS:
+            if _clash(network, _run(network, points[early], points[early + 1], early == 0, False), run):
                 return late
     return 0
+
+
+@kernel
+def meets_own_way(network: Network, search: Search, index: int, edge: State) -> bool:
+    """Whether an edge from a state comes too close to the way by which that state was reached."""
+    state, turns = search.states[index], 0
+    run = _run(network, state.at, edge.at, False, edge.kind == GOAL)
+    while state.kind != START and state.parent >= 0:
+        before = search.states[state.parent]
+        turns += before.heading != state.heading
+        is_first = before.kind == START or before.parent < 0
+        if turns > 1 and _clash(network, _run(network, before.at, state.at, is_first, False), run):
+            return True
+        state = before
+    return False
 
 
 @kernel

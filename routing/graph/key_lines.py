@@ -43,7 +43,7 @@ def _lines_of_end(network: Network, search: Search, index: int) -> None:
     ray, end, pitch = search.ray, network.ends[index], network.belt.pitch
     t = along(network.nodes[index].at, ray.heading)
     if (end.outward ^ ray.heading) & 1:
-        for step in range(-1, 2):
+        for step in range(-1 - search.query.fine, 2 + search.query.fine):
             key_point(network, search, t + step * pitch, BOTH)
         if network.belt.play and network.nodes[index].degree == 0:
             key_point(network, search, t - network.belt.play, BOTH)
