@@ -33,6 +33,7 @@ class Trial(NamedTuple):
 
     way: list[Point]  # that it would take without other belts; empty if none was found
     cut_short: bool  # whether the search that failed ran out of states
+    forbidden: bool  # whether it has a way but for one's own weight
 
 
 def explain(instance: Instance, layout: Layout, trials: dict[Leg, Trial]) -> tuple[Blocked, ...]:
@@ -48,9 +49,11 @@ def explain(instance: Instance, layout: Layout, trials: dict[Leg, Trial]) -> tup
     def in_the_way(barriers: list[tuple[str, Box]], boxes: list[Box]) -> list[str]:
         return [name for box in boxes for name, barrier in barriers if barrier.apart(box) < -TOLERANCE]
 
-    def names(leg: Leg, way: list[Point], cut_short: bool) -> list[str]:
-        if way and cut_short:
+    def names(leg: Leg, way: list[Point], cut_short: bool, forbidden: bool) -> list[str]:
+        if (way or forbidden) and cut_short:
             return []
+        if forbidden:
+            return ["the runs that the weight forbids"]
         if way:
             runs = [Box.spanning(p, q).grown(belt.width / 2) for p, q in pairwise(way)]
             return in_the_way(belts, runs) or ["the leads of other ports"]

@@ -41,7 +41,7 @@ class OwnWeights:
         # Costs fall to no less than this share, so that share of an estimate is still a lower bound.
         self.least_ratio = float(min(r[r != _FORBIDDEN].min(initial=1.0) for r in ratios))
         self._borders = [self._find_borders(axis, ratios[axis], ratios[1 - axis]) for axis in range(2)]
-        self.lend_lines(everywhere=False)
+        floor.search.weighted = True
 
     def _ask(self, start: Point, end: Point, cost: float) -> float | None:
         answer = self._weight(start, end, cost)

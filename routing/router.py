@@ -8,6 +8,7 @@ import numpy as np
 from hallplan.model import InputError, Instance, Layout, Leg, check
 from hallplan.model.choices import ROUTERS
 from hallplan.model.front import Weights
+from hallplan.model.geometry import Point
 from hallplan.model.network import tidy
 from hallplan.model.ranges import require_choice
 from hallplan.routing.blockers import Blocked, Trial, explain
@@ -188,10 +189,17 @@ class Router:
             rebuild(floor, self._deep_engine, stop)
             if stop and stop():
                 break
-            way = [(x, y) for x, y in plan_of(floor).points.tolist()]
-            trials[legs[index]] = Trial(way, bool(cut_short[index] if way else records["cut_short"][index]))
+            way, short = self._way(), bool(records["cut_short"][index])
+            if self._own and not way:
+                begin_leg(floor, effort._replace(alone=True), index)
+                rebuild(floor, "compiled", stop)
+            forbidden = not way and bool(self._way())
+            trials[legs[index]] = Trial(way, bool(cut_short[index]) if way else short, forbidden)
         load(floor, plan)
         return trials
+
+    def _way(self) -> list[Point]:
+        return [(x, y) for x, y in plan_of(self._floor).points.tolist()]
 
 
 def _require_sound(instance: Instance, layout: Layout) -> None:

@@ -111,7 +111,8 @@ def _build(network: Network, search: Search, state: State) -> None:
             and arrival - ray.start > shortest - EPS
         ):
             add_edge(network, search, arrival, _ASIDE * aside * ray.rate, ray.heading, GOAL, -1)
-            return
+            if not (network.today.priced or search.weighted):  # or else a detour may be cheaper
+                return
         ray.reach = min(ray.reach, arrival - target.lead)
     step = belt.half / 4 if search.effort.plain else belt.pitch
     ray.first = ray.start + (network.ends[leg.source].lead if state.kind == START else step)

@@ -98,8 +98,9 @@ class Search(Record):
     point_count: int
     searches: int
     expansions: int
+    weighted: bool  # whether the user has weights of their own
     line_count: Annotated[Ints, 2]
-    lines: Annotated[Floats, 2, MAX_LINES]  # by axis: the key lines that own weights lend
+    lines: Annotated[Floats, 2, MAX_LINES]  # by axis: the key lines that they lend
     points: Annotated[Floats, MAX_CORNERS, 2]  # the path last found
     edges: Annotated[Array[State], MAX_EDGES]  # of the state last expanded
     states: Annotated[Array[State], MAX_STATES]
