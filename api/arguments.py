@@ -1,13 +1,13 @@
 """Checks on what a caller hands to `solve`, `route` and `refine`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from hallplan.choices import MOST_WORKERS, default_time_limit, default_workers
 from hallplan.heuristics.run import Settings
 from hallplan.model import InputError, Instance, Layout, Problem
-from hallplan.model.choices import REPAIRS, ROUTERS
+from hallplan.model.choices import ROUTERS, STAGES, require_repair
 from hallplan.model.machine_rules import placed_once
 from hallplan.model.necessary_conditions import infeasibilities
 from hallplan.model.ranges import COUNT, SECONDS, SEED, Range, require_choice
@@ -30,9 +30,21 @@ def checked_settings(instance: Instance, **given: Any) -> Settings:
     numbers = [p for n in RANGES if n in given for p in RANGES[n].problems(n.replace("_", " "), given[n])]
     if problems := [*numbers, *_misfits(instance, settings.start), *infeasibilities(instance)]:
         raise InputError(problems)
-    require_choice("repair", settings.repair, REPAIRS)
+    require_repair(settings.repair)
     require_choice("router", settings.router, ROUTERS)
-    return replace(settings, seed=int(settings.seed), workers=int(settings.workers))
+    named = settings.leave_out
+    leave_out = tuple(named.split(",") if isinstance(named, str) else named)
+    for stage in leave_out:
+        require_choice("a stage to leave out", stage, STAGES)
+    return replace(settings, seed=int(settings.seed), workers=int(settings.workers), leave_out=leave_out)
+
+
+def constrained(instance: Instance, constraints: Callable[..., Any] | None) -> Instance:
+    if constraints is None:
+        return instance
+    from hallplan.model.milp import linear_constraints
+
+    return instance.constrained(linear_constraints(instance, constraints))
 
 
 def with_budget(instance: Instance, settings: Settings) -> Settings:

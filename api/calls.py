@@ -1,10 +1,14 @@
 """`solve`, `route` and `refine`."""
 
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from hallplan import methods
-from hallplan.arguments import checked_settings, with_budget
+from hallplan.arguments import checked_settings, constrained, with_budget
 from hallplan.caps import with_change
+from hallplan.choices import default_route_iterations
 from hallplan.driver import Callback, drive
 from hallplan.failures import diagnosed
 from hallplan.heuristics import paper
@@ -12,7 +16,7 @@ from hallplan.heuristics.run import Run
 from hallplan.model import InputError, Instance, Layout
 from hallplan.model.bounds import handling_bound
 from hallplan.model.checker import machine_violations
-from hallplan.model.choices import METHODS
+from hallplan.model.choices import METHODS, OwnRepair
 from hallplan.model.ranges import require_choice
 from hallplan.result import Result
 
@@ -26,11 +30,13 @@ def solve(
     seed: int = 0,
     workers: int | None = None,
     method: str = "hybrid",
-    repair: str | None = None,
+    repair: str | OwnRepair | None = None,
     router: str = "compiled",
     polish: bool = True,
     start: Layout | None = None,
     options: paper.Options | None = None,
+    constraints: Callable[..., Any] | None = None,
+    leave_out: str | Iterable[str] = (),
     diagnose: bool = True,
     progress: Callback | None = None,
 ) -> Result:
@@ -41,6 +47,10 @@ def solve(
     seed and workers give the same layouts. The result is never worse than a valid `start`. `options` tunes
     the paper's four methods. `progress` is called a few times a second, in the caller's thread. Where no
     layout is valid, `diagnose` spends a few more seconds on finding the result's `causes`.
+
+    `constraints(x, y)` returns linear Pyomo relations on the machines' centres, which every layout keeps.
+    `repair` may be a function `(instance, layout) -> layout`. `leave_out` names stages to do without:
+    "crossover", "polish" or "networkx".
 
     Ctrl-C returns the best so far. Raises InputError for a bad argument or an instance that can never work.
     """
@@ -60,9 +70,12 @@ def solve(
         router=router,
         polish=polish,
         start=start,
+        leave_out=leave_out,
     )
-    settings = with_budget(instance, settings)
-    search = partial(drive, instance, settings, methods.for_solve(instance, method, options), progress)
+    instance, settings = constrained(instance, constraints), with_budget(instance, settings)
+    search = partial(
+        drive, instance, settings, methods.for_solve(instance, method, options, repair), progress
+    )
     return diagnosed(instance, settings, method, search) if diagnose else search()
 
 
@@ -82,6 +95,8 @@ def route(
     )
     if instance.conveyor is None:
         raise InputError(f"{instance.name} has no conveyor, so there is nothing to route; try refine")
+    if time_limit is None:
+        settings = replace(settings, iterations=default_route_iterations(len(instance.legs)))
     if not machine_violations(instance, layout):
         return diagnosed(
             instance, settings, "route", partial(drive, instance, settings, methods.for_route(), progress)
@@ -107,6 +122,7 @@ def refine(
     price_changes: bool = False,
     move_cost: float | None = None,
     handling_price: float | None = None,
+    constraints: Callable[..., Any] | None = None,
     progress: Callback | None = None,
 ) -> Result:
     """Mend and improve today's layout, which may break rules, lack machines or belts, and hold needless ones.
@@ -114,7 +130,7 @@ def refine(
     No machine goes further than `max_move` metres, and at most `max_moved` move. With `price_changes`, the
     front trades handling cost against change cost, and its knee is recommended. `move_cost` replaces that of
     every machine. `handling_price` is the money that one unit of handling cost takes in a year; it gives each
-    step its saving and its payback time. A valid layout never gets worse.
+    step its saving and its payback time. `constraints` are those of `solve`. A valid layout never gets worse.
     """
     settings = checked_settings(
         instance,
@@ -128,7 +144,7 @@ def refine(
     instance, settings = with_change(
         instance, settings, _given(layout), price_changes, handling_price=handling_price, **figures
     )
-    settings = with_budget(instance, settings)
+    instance, settings = constrained(instance, constraints), with_budget(instance, settings)
     return diagnosed(
         instance,
         settings,

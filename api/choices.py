@@ -12,6 +12,11 @@ def default_time_limit(machines: int) -> float:
     return max(machines, min(machines + 10, 60))
 
 
+def default_route_iterations(legs: int) -> int:
+    """About a second at 20 legs."""
+    return 20 + 2 * legs
+
+
 def default_workers() -> int:
     """The cores that this process may use, up to 8."""
     return min(cores(), 8)

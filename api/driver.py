@@ -8,7 +8,7 @@ from concurrent.futures import Future, wait
 from hallplan.heuristics.run import Progress, Run, Settings
 from hallplan.methods import Method
 from hallplan.model import Instance, check
-from hallplan.model.bounds import handling_bound
+from hallplan.model.bounds import conveyor_bound, handling_bound
 from hallplan.result import Result
 
 Callback = Callable[[Progress], None]
@@ -17,10 +17,10 @@ Callback = Callable[[Progress], None]
 def drive(instance: Instance, settings: Settings, method: Method, progress: Callback | None) -> Result:
     """The first Ctrl-C ends the search in good order. A second, or one before the search, is raised."""
     warm_up(method)
-    bound = handling_bound(instance)
+    bounds = handling_bound(instance), conveyor_bound(instance)
     news: deque[Progress] = deque(maxlen=1)  # a slow callback skips reports and never holds up a worker
     run = Run(instance, settings, news.append)
-    run.lower_bound = bound
+    run.lower_bound, run.conveyor_bound = bounds
     if (start := run.start) and check(instance, start).valid:
         run.offer(start)
 

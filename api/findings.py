@@ -14,8 +14,9 @@ if TYPE_CHECKING:
 
     from hallplan.diagnosis.causes import Cause
     from hallplan.heuristics.run import Settings
+    from hallplan.heuristics.stages import Stage
 
-TABLES = ("front", "positions", "legs", "utilisation", "bill_of_materials")
+TABLES = ("front", "stages", "positions", "legs", "utilisation", "bill_of_materials")
 CHANGE_TABLES = ("movements", "moves", "parts_to_buy", "parts_to_remove", "steps")  # these need a start
 
 
@@ -46,6 +47,7 @@ class Findings:
     capped_out: bool = False  # the status is impossible because of `max_move` or `max_moved`
     causes: tuple[Cause, ...] = ()  # of a failure
     routable: bool = False  # the diagnosis of a failure found all belts for the nearest miss
+    stages: tuple[Stage, ...] = ()  # where the time went
 
     @property
     def start(self) -> Layout | None:
@@ -58,7 +60,7 @@ class Findings:
         return self.start if self.method == "refine" else None
 
     def table(self, name: str = "front", layout: Layout | None = None) -> DataFrame:
-        """The front or its steps, or a table of `layout` (by default `best`).
+        """The front, its steps, the run's stages, or a table of `layout` (by default `best`).
 
         Those are positions, legs, utilisation and bill_of_materials; and against the start movements, moves,
         parts_to_buy and parts_to_remove.
@@ -68,6 +70,8 @@ class Findings:
         require_choice("the table", name, TABLES + CHANGE_TABLES)
         if name == "front":
             return tables.front(self.instance, self.front)
+        if name == "stages":
+            return tables.stages(self.stages)
         if not (layout := layout or self.best):
             raise InputError(f"there is no table of {name}, since no layout is valid")
         if name in TABLES:

@@ -116,6 +116,6 @@ def _writers(result: Findings) -> tuple[Writers, Writers]:
         "front.csv": partial(tables.write_csv, result.table().assign(file=list(members))),
         "layout.svg": partial(draw, instance, best, today=today),
         "layout.dxf": partial(draw, instance, best, today=today),
-        "report.html": lambda path: page.write_page(path, instance, front, best, start, steps),
+        "report.html": lambda path: page.write_page(path, instance, front, best, start, steps, result.stages),
         "report.xlsx": lambda path: workbook.write_workbook(path, instance, front, best, start, steps),
     }

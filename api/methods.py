@@ -3,10 +3,9 @@
 import logging
 from collections.abc import Callable
 from functools import partial
-from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from hallplan.heuristics import paper
+from hallplan.heuristics.options import Options
 from hallplan.heuristics.run import Run
 from hallplan.model import Instance
 
@@ -14,7 +13,7 @@ from hallplan.model import Instance
 class Method(NamedTuple):
     name: str
     search: Callable[[Run], None]
-    compiled: ModuleType  # has `warm_up` and `is_warm`
+    compiled: Any  # has `warm_up` and `is_warm`
 
     def warm_up(self) -> None:
         if not self.compiled.is_warm():
@@ -23,38 +22,35 @@ class Method(NamedTuple):
         self.compiled.warm_up()
 
 
-def for_solve(instance: Instance, name: str, options: paper.Options | None) -> Method:
-    if name == "hybrid":
-        module = _hybrid(instance)
-        return Method(name, module.search, module)
-    if name == "exact":
-        from hallplan.heuristics import exact
+def for_solve(instance: Instance, name: str, options: Options | None, repair: object = "milp") -> Method:
+    from hallplan.heuristics import exact, placement
+    from hallplan.heuristics.search import evolve
 
-        return Method(name, exact.search, _hybrid(instance))
-    return Method(name, partial(paper.search, method=name, options=options), paper)
+    code = _code(instance, genes=repair == "shift" or bool(options and options.spelt_out().gene_operators))
+    if name == "exact":
+        return Method(name, exact.search, code)
+    if name == "hybrid" and not instance.conveyor:
+        return Method(name, placement.search, code)
+    return Method(name, partial(evolve, method=name, options=options), code)
 
 
 def for_route() -> Method:
-    from hallplan import routing
-    from hallplan.heuristics.refine import build_conveyors
+    from hallplan.heuristics.compilation import Code
+    from hallplan.heuristics.refinement.refine import build_conveyors
 
-    return Method("route", build_conveyors, routing)
+    return Method("route", build_conveyors, Code(routed=True))
 
 
 def for_refine(instance: Instance) -> Method:
-    from hallplan.heuristics import least_change
-    from hallplan.heuristics.refine import refine
-    from hallplan.heuristics.today import from_today
+    from hallplan.heuristics.refinement import least_change
+    from hallplan.heuristics.refinement.refine import refine
+    from hallplan.heuristics.refinement.today import from_today
 
     search = refine if instance.conveyor else least_change.search
-    return Method("refine", partial(from_today, search=search), _hybrid(instance))
+    return Method("refine", partial(from_today, search=search), _code(instance))
 
 
-def _hybrid(instance: Instance) -> ModuleType:
-    if instance.conveyor:
-        from hallplan.heuristics import hybrid
+def _code(instance: Instance, genes: bool = False) -> Any:
+    from hallplan.heuristics.compilation import Code
 
-        return hybrid
-    from hallplan.heuristics import placement
-
-    return placement
+    return Code(routed=bool(instance.conveyor), placement=not instance.conveyor, genes=genes)

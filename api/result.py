@@ -53,6 +53,7 @@ class Result(Findings):
             notes=tuple(dict.fromkeys(run.notes)),
             details=dict(run.details),
             capped_out=run.capped_out,
+            stages=tuple(run.stages),
         )
 
     def write(self, folder: PathLike) -> list[Path]:

@@ -14,6 +14,7 @@ import numba
 
 from hallplan.compiled import cache as disk
 
+T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 
 _PUBLIC_OPTIONS = {"nogil": True, "error_model": "numpy"}
@@ -95,7 +96,7 @@ def entry(function: F) -> F:
     return cast(F, _Entry(function))
 
 
-def switch(kernels: Sequence[Callable[..., bool]]) -> Callable[..., bool]:
+def switch(kernels: Sequence[Callable[..., T]]) -> Callable[..., T]:
     """A kernel of a position and two arguments, which passes those on to the kernel at that position."""
     if len(kernels) == 1:
         only = kernels[0]

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
-from hallplan.heuristics import hybrid, placement
-from hallplan.heuristics.finish import finish
-from hallplan.heuristics.limits import limit_of
+from hallplan.heuristics import placement
+from hallplan.heuristics.budget import limit_of
+from hallplan.heuristics.polish import finish
 from hallplan.heuristics.run import Progress, Run
+from hallplan.heuristics.search import evolve
+from hallplan.heuristics.stages import PYOMO
 from hallplan.model import Instance, Layout
 from hallplan.model.checker import handling, leg_distances
 from hallplan.model.front import Weights, least_costs
@@ -37,7 +39,7 @@ def search(run: Run) -> None:
         )
     elif not run.stop.is_set():
         status = _branch(run)
-    if instance.conveyor and affordable and run.settings.polish:
+    if instance.conveyor and affordable:
         finish(run)
     best = _handling(run)
     if best is not None:
@@ -71,7 +73,8 @@ def _warm_start(run: Run, share: float) -> None:
 
     inner = Run(instance, settings, pass_on)
     inner.stop, inner.lower_bound, inner.front = run.stop, run.lower_bound, run.front
-    (hybrid if instance.conveyor else placement).search(inner)
+    inner.conveyor_bound, inner.stages = run.conveyor_bound, run.stages
+    (evolve if instance.conveyor else placement.search)(inner)
     inner.report(now=True)
     run.iterations, run.impossible = inner.iterations, inner.impossible
     if not run.front:
@@ -87,7 +90,8 @@ def _branch(run: Run) -> str:
     overrun = _pairs(instance) * _SECONDS_PER_PAIR / 3 / max(run.seconds_left, 1e-3)
     limit = limit_of(run, max(0.0, (0.7 if instance.conveyor else 0.98) - overrun), nodes=0)
     nodes = None if settings.time_limit else _NODES_PER_ITERATION * max(1, settings.iterations or _ROUNDS)
-    outcome = program.solve(replace(limit, nodes=nodes))
+    with run.stages.timed("placement", PYOMO):
+        outcome = program.solve(replace(limit, nodes=nodes))
     if outcome.status == "infeasible":
         run.impossible = not run.front
         return outcome.status

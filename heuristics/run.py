@@ -6,9 +6,11 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from hallplan.heuristics.stages import Stages
 from hallplan.model import Instance, Layout, Verdict, check
 from hallplan.model.change import Caps, change_between, moves_between, still_needed, within_reach
 from hallplan.model.checker import priced
+from hallplan.model.choices import OwnRepair
 from hallplan.model.front import Costs, covers, least_costs, objectives, recommended, thinned
 
 
@@ -21,7 +23,7 @@ class Settings:
     evaluations: int | None = None
     seed: int = 0
     workers: int = 1
-    repair: str = "milp"
+    repair: str | OwnRepair = "milp"
     router: str = "compiled"
     polish: bool = True
     start: Layout | None = None  # for `refine` today's layout, which may lack machines and hold others
@@ -29,6 +31,7 @@ class Settings:
     max_moved: int | None = None
     price_changes: bool = False
     handling_price: float | None = None  # the money that one unit of handling cost takes in a year
+    leave_out: tuple[str, ...] = ()  # of STAGES, to measure what they bring
 
     @property
     def caps(self) -> Caps:
@@ -67,6 +70,9 @@ class Run:
         self.iterations = 0
         self.evaluations = 0
         self.lower_bound = 0.0  # proven, on the handling cost of any valid layout
+        self.conveyor_bound = 0.0  # likewise, on its conveyor cost
+        self.reserve = 0.0  # seconds of the time limit that the search leaves for what follows it
+        self.stages = Stages()
         self.impossible = False  # proven to have no valid layout
         self.capped_out = False  # and the proof rests on the caps
         self.notes: list[str] = []  # for the user, such as what blocks a leg
@@ -102,7 +108,24 @@ class Run:
     @property
     def over(self) -> bool:
         self.report()
-        return self.stop.is_set() or self.fraction >= 1
+        return self.out_of_time or self.fraction >= 1 or self.proven
+
+    @property
+    def out_of_time(self) -> bool:
+        """Unlike `over`, it counts no work, which other threads may be adding to."""
+        return self.stop.is_set() or self.seconds_left <= self.reserve
+
+    def meets_bounds(self, costs: Costs) -> bool:
+        """Whether no valid layout can be better in either objective."""
+        return covers(costs, (self.lower_bound, 0.0 if self.settings.price_changes else self.conveyor_bound))
+
+    @property
+    def proven(self) -> bool:
+        return bool(self.front) and self.meets_bounds(objectives(self.front[0]))
+
+    def uses(self, stage: str) -> bool:
+        """Of "polish" and "networkx". `polish=False` leaves out both."""
+        return self.settings.polish and stage not in self.settings.leave_out
 
     def objectives(self, layout: Layout) -> Costs:
         """Of a priced layout: handling cost and change cost where changes are priced, or else both costs."""
@@ -124,7 +147,8 @@ class Run:
         layout = layout.unpriced().model_copy(update={"instance": self.instance.name})
         if not self.settings.caps.hold(moves := self._moves(layout)):
             return None
-        verdict = check(self.instance, layout)
+        with self.stages.timed("check", "hallplan"):
+            verdict = check(self.instance, layout)
         if not verdict.valid:
             with self._lock:
                 if self.miss is None or _badness(verdict) < _badness(self.miss[1]):

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from pydantic import PrivateAttr, model_validator
 
+from hallplan.model import limits
 from hallplan.model.constraints import LinearConstraint, in_metres
 from hallplan.model.errors import InputError
 from hallplan.model.legs import Leg, resolve_legs
@@ -52,6 +53,8 @@ class Instance(Parts):
         rows = changes.pop("constraints", self.constraints)
         copy = super().replace(**changes)
         copy._constraints = tuple(in_metres(row, copy.machine) for row in rows)
+        terms = sum(len(row.terms) for row in rows)
+        limits.enforce(terms, limits.TERMS, "terms", "constraints", "leave some out")
         return copy
 
     def __copy__(self) -> Self:

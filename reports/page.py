@@ -12,6 +12,7 @@ from string import Template
 from hallplan.model import Instance, Layout
 from hallplan.model.detours import needless_detours
 from hallplan.model.files import PathLike, atomic
+from hallplan.reports import rows
 from hallplan.reports.chart import front_chart
 from hallplan.reports.evaluation import Evaluation
 from hallplan.reports.markup import section
@@ -30,6 +31,7 @@ def write_page(
     best: Layout,
     start: Layout | None = None,
     steps: Steps | None = None,
+    stages: Sequence[tuple] = (),
 ) -> None:
     """The layouts of `front` must be valid; `start` may be any. `steps`, of that front, adds the change."""
     layouts = list(front) if best in front else [*front, best]
@@ -55,7 +57,14 @@ def write_page(
     data = json.dumps({"first": chosen, "views": packed})
     above = _warnings(instance, best) + (_steps(steps) if steps else "")
     write_html(
-        path, instance, "Layout report", views[chosen], side=side, comparison=above + comparison, data=data
+        path,
+        instance,
+        "Layout report",
+        views[chosen],
+        side=side,
+        comparison=above + comparison,
+        last=_stages(stages),
+        data=data,
     )
 
 
@@ -84,6 +93,13 @@ def _warnings(instance: Instance, best: Layout) -> str:
 def _steps(steps: Steps) -> str:
     note, views = f"{steps.basis} Click a row to see its layout.", [step.layout - 1 for step in steps.rising]
     return f'<div id="steps">{section("Steps", steps.table(), note, views=views)}</div>'
+
+
+def _stages(stages: Sequence[tuple]) -> str:
+    note = (
+        "Seconds are those of all workers together. An improvement is a call that bettered what it was given."
+    )
+    return section("Where the search's time went", rows.stages(stages), note) if stages else ""
 
 
 def write_check_page(path: PathLike, instance: Instance, layout: Layout) -> None:
@@ -144,7 +160,7 @@ def write_html(path: PathLike, instance: Instance, kind: str, shown: View, **par
     hall = instance.hall
     facts = f"{number(hall.length)} × {number(hall.width)} m hall, {counted(len(instance.legs), 'leg')}"
     html = Template(page).substitute(
-        shown | parts,
+        {"last": ""} | shown | parts,
         name=escape(one_line(instance.name)),
         kind=kind,
         facts=facts,

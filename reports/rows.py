@@ -9,7 +9,13 @@ from hallplan.model.geometry import manhattan
 from hallplan.reports.evaluation import Evaluation
 
 Cell = str | float | None
-SHARES = {"detour_share", "utilisation", "saving_share"}  # columns that are shown as percentages
+SHARES = {
+    "detour_share",
+    "utilisation",
+    "saving_share",
+    "time_share",
+    "gain",
+}  # columns that are shown as percentages
 
 
 class Table(NamedTuple):
@@ -23,6 +29,13 @@ class Table(NamedTuple):
 
 def _table(columns: str, rows: Sequence[tuple[Cell, ...]]) -> Table:
     return Table(columns.split(), list(rows))
+
+
+def stages(run: Sequence[tuple]) -> Table:
+    """The longest first."""
+    total = sum(stage[3] for stage in run) or 1.0
+    rows = [(*stage[:4], stage[3] / total, *stage[4:]) for stage in sorted(run, key=lambda stage: -stage[3])]
+    return _table("stage library calls seconds time_share improvements gain", rows)
 
 
 def positions(evaluation: Evaluation) -> Table:

@@ -20,10 +20,16 @@ __all__ = [
     "parts_to_buy",
     "parts_to_remove",
     "positions",
+    "stages",
     "steps",
     "utilisation",
     "write_csv",
 ]
+
+
+def stages(run: Sequence[tuple]) -> DataFrame:
+    """Each stage of a search: its library, calls and seconds, and the improvements that it brought."""
+    return _frame(rows.stages(run))
 
 
 def positions(instance: Instance, layout: Layout) -> DataFrame:

@@ -6,6 +6,7 @@ from os import PathLike
 
 from hallplan.instances import read
 from hallplan.model import InputError, Instance
+from hallplan.model.choices import REPAIRS, OwnRepair, repair_name
 from hallplan.model.ranges import require_choice
 
 Source = Instance | str | PathLike[str]
@@ -27,6 +28,22 @@ def instances_of(sources: Source | Iterable[Source]) -> list[Instance]:
         count = seen[instance.name]
         named.append(instance if count == 1 else instance.replace(name=f"{instance.name} ({count})"))
     return named
+
+
+Repairs = str | OwnRepair | Iterable[str | OwnRepair]
+
+
+def repairs_of(given: Repairs) -> list[str | OwnRepair]:
+    """Names and functions, each once. Raises InputError."""
+    listed = given.split(",") if isinstance(given, str) else [given] if callable(given) else list(given)
+    repairs = list(dict.fromkeys(r.strip() if isinstance(r, str) else r for r in listed))
+    for repair in repairs or [""]:
+        if not callable(repair):
+            require_choice("the repair", repair, REPAIRS)
+    name, count = Counter(map(repair_name, repairs)).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{count} repairs are called {name}; give each function a __name__ of its own")
+    return repairs
 
 
 def choices(what: str, given: str | Iterable[str], known: tuple[str, ...]) -> list[str]:

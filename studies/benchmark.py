@@ -19,7 +19,7 @@ from hallplan.model.ledger import Ledger
 from hallplan.model.ranges import COUNT, require_choice, require_ranges
 from hallplan.reports.tables import write_csv
 from hallplan.studies import plots, store, workers
-from hallplan.studies.arguments import Source
+from hallplan.studies.arguments import Repairs, Source
 from hallplan.studies.jobs import Job, Outcome
 from hallplan.studies.planning import plan
 from hallplan.studies.statistics import hypervolume, rank_tests, reference_point, summarise
@@ -74,7 +74,7 @@ def bench(
     instances: Source | Iterable[Source],
     *,
     methods: str | Iterable[str] = paper.METHODS,
-    repairs: str | Iterable[str] | None = None,
+    repairs: Repairs | None = None,
     seeds: int | Iterable[int] = 5,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -90,7 +90,8 @@ def bench(
     """Run every combination, on one thread each, in local processes or on a Dask cluster.
 
     A number of `seeds` stands for 1 to that number. Without a budget, a run gets 10 s. With `out`, each run
-    is saved as it ends, and those that an earlier call saved there are not run again.
+    is saved as it ends, and those that an earlier call saved there are not run again. A repair may be a
+    function `(instance, layout) -> layout`, which its `__name__` labels.
     """
     require_ranges(processes=(1 if processes is None else processes, COUNT))
     budget = time_limit, iterations, evaluations

@@ -11,9 +11,10 @@ import pandas as pd
 from hallplan.folder import Folder
 from hallplan.methods import for_solve
 from hallplan.model import InputError, Instance, limits
+from hallplan.model.choices import REPAIRS
 from hallplan.model.files import PathLike
 from hallplan.model.ranges import COUNT, SECONDS, SEED, Range, require_ranges
-from hallplan.studies.arguments import Source, instances_of
+from hallplan.studies.arguments import Repairs, Source, instances_of, repairs_of
 from hallplan.studies.findings import Study
 from hallplan.studies.resizing import fill, filled_to
 from hallplan.studies.rule_costs import rule_costs
@@ -33,6 +34,7 @@ def study(
     steps: int = 6,
     max_fill: float = 0.8,
     candidates: int = 12,
+    repairs: Repairs = REPAIRS,
     repair_time: float = 1.0,
     smallest: bool = True,
     rules: int = 6,
@@ -48,7 +50,7 @@ def study(
     `vary` may instead name any figure, such as "conveyor.min_straight"; the instance is then solved for each
     of `values`, and nothing else is studied. For the `rules` likeliest rules, searches measure what loosening
     saves. `repair_time` is for each MILP and each routing; `time_limit` for each size, value or loosening.
-    The work goes to so many `processes`, or to the Dask `scheduler`.
+    The work goes to so many `processes`, or to the Dask `scheduler`. `repairs` are those of `bench`.
     """
     require_ranges(
         steps=(steps, COUNT),
@@ -71,12 +73,12 @@ def study(
         )
     for value in values or ():
         require_ranges(values=(value, Range(-limits.AMOUNT, limits.AMOUNT)))
+    kinds = repairs_of(repairs)
     varied = [] if by_fill else [variants(instance, str(vary), values, steps) for instance in halls]
     if out is not None:
         Folder(out)  # raises now if it cannot be written
     for instance in halls if processes > 1 else ():  # once here, not once in every process
-        for method in ("hybrid", "nsga2-route"):
-            for_solve(instance, method, None).warm_up()
+        for_solve(instance, "hybrid", None, "shift").warm_up()
     with spreading(processes, scheduler) as spread:
         if varied:
             runs = pd.concat([sweep(vary, one, time_limit, seed, spread(report, vary)) for one in varied])
@@ -109,7 +111,9 @@ def study(
             fills = [
                 (i, np.unique(np.linspace(fill(i), max(fill(i), max_fill), steps)).tolist()) for i in halls
             ]
-            step = partial(_step, vary=vary, candidates=candidates, seed=seed, seconds=repair_time)
+            step = partial(
+                _step, vary=vary, candidates=candidates, seed=seed, seconds=repair_time, repairs=kinds
+            )
             rows = spread(report, "repairs")(
                 [partial(step, i, target) for i, some in fills for target in some]
             )
@@ -132,12 +136,17 @@ def study(
 
 
 def _step(
-    instance: Instance, target: float, vary: str, candidates: int, seed: int, seconds: float
+    instance: Instance,
+    target: float,
+    vary: str,
+    candidates: int,
+    seed: int,
+    seconds: float,
+    repairs: list[Any],
 ) -> list[dict[str, Any]]:
-    for_solve(instance, "nsga2-route", None).warm_up()
     tight = filled_to(instance, target, vary)
     step = {"instance": instance.name, "fill": target} | tight.hall.to_dict()
-    return [step | trial for trial in trials(tight, candidates, seed, seconds)]
+    return [step | trial for trial in trials(tight, candidates, seed, seconds, repairs)]
 
 
 def _tabulate(frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """One run of a benchmark: what it is, and carrying it out wherever the job is sent."""
 
 import hashlib
+import inspect
 import json
 import platform
 import re
@@ -9,14 +10,18 @@ from functools import cached_property
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
+import cloudpickle
+
 import hallplan
 from hallplan.heuristics.paper import Options
 from hallplan.model import Instance, Layout
+from hallplan.model.choices import OwnRepair, repair_name
 from hallplan.model.front import least_costs
 
 PACKAGES = "hallplan", "pymoo", "pyomo", "highspy", "numba", "numpy", "networkx"
 # Fields and options that came after 169f589, with their defaults. So set, they leave a run's key as it was.
 _ADDED_LATER = [("move_cost", 0), ("play", 0), ("constraints", [])]
+_ADDED_LATER += [(switch, False) for switch in ("gene_operators", "flat_penalty", "plain_router")]
 
 
 class Outcome(NamedTuple):
@@ -27,11 +32,11 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Job:
-    """`repair` and `options` are None for the methods that have neither."""
+    """`repair` is None for the default of `hybrid` and `exact`, and `options` for those two always."""
 
     instance: Instance
     method: str
-    repair: str | None
+    repair: str | OwnRepair | None
     seed: int
     time_limit: float | None
     iterations: int | None
@@ -43,12 +48,13 @@ class Job:
     @property
     def labels(self) -> dict[str, Any]:
         published = self.options and self.options.as_published
-        variant = f"{self.method} ({'as published' if published else self.repair})"
+        repair = repair_name(self.repair or "none")
+        variant = f"{self.method} ({'as published' if published else repair})"
         return {
             "instance": self.instance.name,
             "variant": variant if self.repair else self.method,
             "method": self.method,
-            "repair": self.repair or "none",
+            "repair": repair,
             "seed": self.seed,
         }
 
@@ -66,11 +72,22 @@ class Job:
     def key(self) -> str:
         """A folder name that changes with anything that could change the outcome."""
         hall = self.instance.to_dict() | {"constraints": self.instance.constraints}
+        if callable(self.repair):
+            hall["repair"] = _source(self.repair)
         whole = json.dumps([hall, self.labels, self.settings], default=float)
         whole = json.dumps(json.loads(whole, object_pairs_hook=_without_later_defaults))
         name = re.sub(r"[^A-Za-z0-9]+", "-", self.instance.name)[:40].strip("-") or "hall"
         digest = hashlib.sha256(whole.encode()).hexdigest()[:10]
-        return f"{name}_{self.method}_{self.labels['repair']}_{self.seed}_{digest}"
+        repair = re.sub(r"\W+", "", self.labels["repair"])[:40]
+        return f"{name}_{self.method}_{repair}_{self.seed}_{digest}"
+
+
+def _source(function: OwnRepair) -> str:
+    """So that the saved runs of a repair do not outlive a change to it."""
+    try:
+        return inspect.getsource(function)
+    except (OSError, TypeError):
+        return hashlib.sha256(cloudpickle.dumps(function)).hexdigest()
 
 
 def _without_later_defaults(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -109,6 +126,10 @@ def execute(job: Job) -> Outcome:
         "seconds": result.seconds,
         "front_size": len(result.front),
     }
+    repairs = {s.stage: s for s in result.stages if s.stage.startswith("repair")}
+    for column, stage in ("repairs", "repair"), ("repairs_branched", "repair, by branching"):
+        row[column] = repairs[stage].calls if stage in repairs else 0
+    row["repair_seconds"] = sum(stage.seconds for stage in repairs.values())
     return Outcome(row | dict(result.details) | versions, tuple(result.front), tuple(result.history))
 
 

@@ -7,19 +7,21 @@ from hallplan.arguments import checked_settings
 from hallplan.heuristics import paper
 from hallplan.heuristics.paper import Options
 from hallplan.model import InputError, Problem
-from hallplan.model.choices import METHODS
+from hallplan.model.choices import METHODS, OwnRepair
 from hallplan.model.necessary_conditions import infeasibilities
 from hallplan.model.ranges import COUNT, SEED, require_ranges
-from hallplan.studies.arguments import Source, choices, instances_of
+from hallplan.studies.arguments import Repairs, Source, choices, instances_of, repairs_of
 from hallplan.studies.jobs import Job
 
 DEFAULT_SECONDS = 10.0
+
+Variant = tuple[str, str | OwnRepair | None, Options | None]  # method, repair and options
 
 
 def plan(
     instances: Source | Iterable[Source],
     methods: str | Iterable[str],
-    repairs: str | Iterable[str] | None,
+    repairs: Repairs | None,
     seeds: int | Iterable[int],
     budget: tuple[float | None, int | None, int | None],
     polish: bool = True,
@@ -57,19 +59,15 @@ def _seeds(seeds: int | Iterable[int]) -> list[int]:
     return list(dict.fromkeys(map(int, listed)))
 
 
-def _variants(
-    methods: str | Iterable[str], repairs: str | Iterable[str] | None, options: Options
-) -> list[tuple[str, str | None, Options | None]]:
-    """A method that has no choice of repair runs once."""
+def _variants(methods: str | Iterable[str], given: Repairs | None, options: Options) -> list[Variant]:
     default = "shift" if options.as_published else "milp"
-    repairs = choices("the repair", default if repairs is None else repairs, paper.REPAIRS)
+    repairs = repairs_of(default if given is None else given)
     if options.as_published and repairs != ["shift"]:
         raise InputError("as published, the repair is always shift; leave out the repairs, or that switch")
-    variants: list[tuple[str, str | None, Options | None]] = []
-    for method in choices("the method", methods, METHODS):
-        variants += (
-            [(method, r, options) for r in repairs] if method in paper.METHODS else [(method, None, None)]
-        )
+    variants: list[Variant] = []
+    for method, repair in product(choices("the method", methods, METHODS), repairs):
+        own = None if repair == default else repair
+        variants.append((method, repair, options) if method in paper.METHODS else (method, own, None))
     if options != Options() and not any(method in paper.METHODS for method, _, _ in variants):
         raise InputError(f"options apply to {', '.join(paper.METHODS)}; name one of those as a method")
     return variants

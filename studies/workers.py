@@ -24,8 +24,10 @@ CONNECT_SECONDS = 10
 
 def locally(jobs: Sequence[Job], processes: int | None) -> Outcomes:
     """Each process has a pool to itself, so that one that dies takes no other run with it."""
-    for job in {(job.method, job.instance.conveyor is None): job for job in jobs}.values():
-        method = for_solve(job.instance, job.method, job.options)
+    for job in {
+        (job.options, job.repair == "shift", job.instance.conveyor is None): job for job in jobs
+    }.values():
+        method = for_solve(job.instance, job.method, job.options, job.repair)
         if not method.compiled.is_warm():
             method.warm_up()  # once here, not once in every process
     waiting = list(reversed(jobs))

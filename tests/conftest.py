@@ -16,10 +16,7 @@ def pytest_configure(config):
     """With `-n`, compile once on two cores before the workers start, and not in each of them."""
     if not getattr(config.option, "numprocesses", None) or hasattr(config, "workerinput"):
         return
-    script = "from hallplan.heuristics import {0}\nfor m in [{0}]: m.is_warm() or m.warm_up()"
-    shares = "hybrid", "placement, paper"
-    for process in [subprocess.Popen([sys.executable, "-c", script.format(share)]) for share in shares]:
-        process.wait()
+    subprocess.run([sys.executable, "-c", "from hallplan.heuristics import paper; paper.warm_up()"])
 
 
 class Outcome(NamedTuple):

@@ -1,11 +1,15 @@
 import numpy as np
 import pytest
+from pymoo.core.evaluator import Evaluator
+from pymoo.core.population import Population
 
 import hallplan
-from hallplan.heuristics.pool import Candidate, Pool
+from hallplan.heuristics import LayoutProblem
+from hallplan.heuristics.algorithms.hybrid import LeaderSurvival, leaders
+from hallplan.heuristics.genome import Genome
+from hallplan.heuristics.operators.base import column
 from hallplan.model import Layout
 from hallplan.model.front import Weights
-from hallplan.routing.engines import networkx as reference
 
 
 @pytest.fixture(scope="module")
@@ -16,6 +20,11 @@ def warehouse():
 def test_a_line_of_machines_ends_as_one_straight_belt():
     result = hallplan.solve(hallplan.read("line6"), iterations=30, seed=1, workers=2)
     assert [layout.costs for layout in result.front] == [pytest.approx((190, 7600))]
+
+
+def test_a_search_ends_as_soon_as_both_costs_meet_their_bounds():
+    result = hallplan.solve(hallplan.read("line6"), iterations=100_000, seed=1, workers=2)
+    assert result.status == "optimal" and result.iterations < 100
 
 
 def test_the_same_seed_gives_the_same_front(warehouse):
@@ -69,21 +78,20 @@ def test_a_hall_that_cannot_be_routed_names_the_leg(scanner_hall):
     assert any("is blocked by" in note and "obstacle wall" in note for note in result.notes)
 
 
-def test_the_pool_keeps_a_front_for_each_family():
-    pool = Pool((1, 1))
-    pool.add(
-        Candidate(None, costs, family=f) for costs, f in [((1, 4), 1), ((2, 5), 1), ((2, 5), 2), ((3, 1), 2)]
-    )
-    assert [member.costs for member in pool.leaders(0.99)] == [(1, 4), (2, 5)]
-    assert {member.costs for member in pool.spread(5)} == {(1, 4), (3, 1)}
+def test_the_best_of_each_family_survives_under_each_weighting(scanner_hall):
+    problem = LayoutProblem(scanner_hall)
+    plan = problem.context.raw(np.zeros((1, 3)), np.random.default_rng(0)).plan
+    members = [((1, 4), 1), ((2, 5), 1), ((2, 5), 2), ((3, 1), 2)]
+    population = Population.new(X=column([Genome(plan, costs, family=f) for costs, f in members]))
+    Evaluator().eval(problem, population)
+    assert leaders(problem, population, 0.99).get("F").tolist() == [[1, 4], [2, 5]]
+    assert len(LeaderSurvival().do(problem, population)) == 3
+    assert {member.costs for member in problem.context.archive.spread(5)} == {(1, 4), (3, 1)}
 
 
-def test_the_networkx_engine_serves_the_hybrid_too(scanner_hall, monkeypatch):
-    searches = []
-    search = reference.shortest_path
-    monkeypatch.setattr(reference, "shortest_path", lambda floor: searches.append(1) or search(floor))
-    assert hallplan.solve(scanner_hall, iterations=3, router="networkx", polish=False).best
-    assert searches
+def test_the_networkx_engine_serves_the_hybrid_too(scanner_hall):
+    result = hallplan.solve(scanner_hall, iterations=3, router="networkx", polish=False)
+    assert result and ("routing", "networkx") in [stage[:2] for stage in result.stages]
 
 
 def test_refine_takes_a_valid_start_with_rounding_noise(scanner_hall, scanner_at):

@@ -9,11 +9,15 @@ from pymoo.operators.sampling.rnd import FloatRandomSampling
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
+from hallplan.compiled.hall import layout_of
+from hallplan.heuristics import LayoutProblem
+from hallplan.heuristics.algorithms.mopso import MOPSO, VelocityFlight
+from hallplan.heuristics.operators.adjustment import PairAdjustment
+from hallplan.heuristics.operators.base import column
+from hallplan.heuristics.operators.genes import Genes
+from hallplan.heuristics.operators.intrusion import Placer, intrusion
+from hallplan.heuristics.operators.shift import Shift
 from hallplan.heuristics.paper import Options
-from hallplan.heuristics.paper.floor import layout_of, legs_of, manhattan_cost, overlap
-from hallplan.heuristics.paper.genes import Genes
-from hallplan.heuristics.paper.mopso import MOPSO
-from hallplan.heuristics.paper.repairs import Shift, pair_adjustment
 from hallplan.instances import read
 from hallplan.model import InputError, Instance, check
 from hallplan.model.checker import machine_violations
@@ -35,41 +39,43 @@ def pair(hall=(40, 40), **b):
 
 def test_the_compiled_measures_agree_with_the_checker():
     instance = read("brownfield24").replace(conveyor=None)
-    genes, rng, seen = Genes(instance), np.random.default_rng(1), set()
+    placer, rng, seen = Placer(instance), np.random.default_rng(1), set()
     for _ in range(60):
-        poses = genes.scatter(rng)
+        poses = placer.scatter(rng)
         poses[rng.integers(len(poses)), :2] += rng.normal(0, 4, 2)
         verdict = check(instance, layout_of(instance, poses))
-        assert verdict.valid == (overlap(genes.floor, poses) == 0)
-        assert manhattan_cost(legs_of(instance), poses) == pytest.approx(verdict.handling_cost)
+        placer.put(poses)
+        assert verdict.valid == (sum(intrusion(placer.hall.base, k) for k in range(len(poses))) == 0)
         seen |= {violation.rule for violation in verdict.violations} or {"valid"}
     assert {"valid", "no-overlap", "free-floor", "pinned"} <= seen
 
 
 @pytest.mark.parametrize("name", ["jobshop8", "brownfield24"])
 def test_the_first_population_keeps_the_machine_rules_and_survives_encoding(name):
-    genes = Genes(instance := read(name))
-    poses = genes.scatter(np.random.default_rng(0))
+    genes, random = Genes(LayoutProblem(instance := read(name)).context), np.random.default_rng(0)
+    poses = genes.placer.scatter(random)
     assert not machine_violations(instance, layout_of(instance, poses))
-    assert genes.decode(genes.encode(poses)) == pytest.approx(poses)
+    assert genes.decode(genes.encode(column([genes.context.raw(poses, random)])), random)[
+        0, 0
+    ].plan.poses == pytest.approx(poses)
 
 
 @pytest.mark.parametrize(("hall", "offset"), [((40, 10), (-3, 0.5)), ((10, 40), (0.5, -3))])
 def test_shift_moves_the_smaller_machine_back_along_the_halls_longer_side(hall, offset):
     instance = pair(hall, length=4, width=4)
-    poses = Shift(instance, 0)(np.array([[5.5, 5.5, UP], [5, 5, UP]]))
+    poses = Shift(instance)(np.array([[5.5, 5.5, UP], [5, 5, UP]]), 0)
     assert poses[0, :2] - poses[1, :2] == pytest.approx(offset)
     assert not machine_violations(instance, layout_of(instance, poses))
 
 
 def test_shift_fails_where_the_bounding_box_does_not_fit():
     poses = np.array([[1.5, 1.5, UP], [1.5, 1.5, UP]])
-    assert Shift(pair((3, 3)), 0)(poses) is poses
+    assert Shift(pair((3, 3)))(poses, 0) is poses
 
 
 def test_shift_leaves_a_fixed_machine_where_it_is():
     instance = pair(fixed={"x": 9, "y": 9})
-    assert Shift(instance, 0)(np.array([[9.0, 9.5, UP], [9, 9, UP]])).tolist() == [[7, 9.5, UP], [9, 9, UP]]
+    assert Shift(instance)(np.array([[9.0, 9.5, UP], [9, 9, UP]]), 0).tolist() == [[7, 9.5, UP], [9, 9, UP]]
 
 
 @pytest.mark.parametrize(
@@ -85,18 +91,23 @@ def test_shift_leaves_a_fixed_machine_where_it_is():
     ],
 )
 def test_pair_adjustment_slides_the_target(before, after):
-    poses = pair_adjustment(pair())(np.array([(10.0, 10, UP), before]))
+    poses = PairAdjustment(pair())(np.array([(10.0, 10, UP), before]))
     assert poses[:, :2] == pytest.approx(np.array([(10, 10), after]))
 
 
 def test_pair_adjustment_slides_the_source_where_the_target_is_fixed():
-    poses = pair_adjustment(pair(fixed={"x": 10.4, "y": 20}))(np.array([(10, 10, UP), (10.4, 20, UP)]))
+    poses = PairAdjustment(pair(fixed={"x": 10.4, "y": 20}))(np.array([(10, 10, UP), (10.4, 20, UP)]))
     assert poses[:, 0] == pytest.approx([10.4, 10.4])
 
 
 def test_mopso_finds_the_front_of_a_constrained_textbook_problem():
     problem = get_problem("tnk")
-    result = minimize(problem, MOPSO(Options(), FloatRandomSampling(), PM(prob=0.3)), ("n_gen", 50), seed=1)
+    result = minimize(
+        problem,
+        MOPSO(30, VelocityFlight(Options()), FloatRandomSampling(), PM(prob=0.3)),
+        ("n_gen", 50),
+        seed=1,
+    )
     assert (result.G <= 0).all()
     assert 10 < len(result.F) <= Options().population
     angles = np.linspace(0.05, np.pi / 2 - 0.05, 30)
@@ -110,7 +121,7 @@ def test_mopso_calls_its_repair():
         def _do(self, problem, genes, **kwargs):
             return genes.round()
 
-    algorithm = MOPSO(Options(population=8), FloatRandomSampling(), PM(), repair=Rounding())
+    algorithm = MOPSO(8, VelocityFlight(Options()), FloatRandomSampling(), PM(), repair=Rounding())
     genes = minimize(get_problem("bnh"), algorithm, ("n_gen", 4), seed=1).pop.get("X")
     assert (genes == genes.round()).all()
 

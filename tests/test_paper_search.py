@@ -1,46 +1,55 @@
 """The four algorithms, through `solve`."""
 
+import networkx as nx
 import pytest
 
 import hallplan
 from hallplan.heuristics import paper
 from hallplan.heuristics.paper import Options
+from hallplan.methods import Method
 from hallplan.model.checker import leg_distances
 
-LINE = hallplan.read("line6")
+HALL = hallplan.generate(6, seed=3, fill=0.15, job_shop=True)
 
 
-def solve(instance=LINE, published=False, immigrants=0.0, **settings):
+def solve(instance=HALL, published=False, genes=False, **settings):
     defaults = {"method": "nsga2-route", "repair": "shift", "iterations": 4, "polish": False, "seed": 1}
-    options = Options(population=12, as_published=published, immigrants=immigrants)
-    return hallplan.solve(instance, options=options, **defaults | settings)
+    options = Options(population=12, mutation=0.5, as_published=published, gene_operators=genes)
+    return hallplan.solve(instance, options=options, diagnose=False, **defaults | settings)
 
 
+@pytest.mark.parametrize("genes", [False, True])
 @pytest.mark.parametrize("method", paper.METHODS)
-def test_the_same_seed_gives_the_same_result(method):
-    first, second = (solve(method=method) for _ in range(2))
+def test_the_same_seed_gives_the_same_result_on_any_number_of_workers(method, genes):
+    first, second = (solve(method=method, genes=genes, workers=workers) for workers in (1, 2))
     assert (first.front, first.nearest_miss) == (second.front, second.nearest_miss)
     assert first.best or first.nearest_miss
     assert (first.iterations, first.evaluations) == (4, 48)
 
 
+@pytest.mark.parametrize("genes", [False, True])
 @pytest.mark.parametrize(
     ("method", "repair"), [("nsga2-route", "milp"), ("nsga2-route", "penalty"), ("mopso-route", "shift")]
 )
-def test_a_route_method_improves_on_its_first_population(method, repair):
+def test_a_route_method_improves_on_its_first_population(method, repair, genes):
+    instance, generations = (HALL, 12) if genes else (hallplan.read("warehouse12"), 3)
     short, long = (
-        solve(method=method, repair=repair, iterations=n) for n in (1, 6 if repair == "milp" else 12)
+        solve(instance, method=method, repair=repair, genes=genes, iterations=n) for n in (1, generations)
     )
-    assert hallplan.check(LINE, long.best).valid
+    assert hallplan.check(instance, long.best).valid
     assert not short or long.front[0].handling_cost < short.front[0].handling_cost
 
 
-def test_immigrants_come_to_a_tight_hall_unless_it_runs_as_published():
-    tight = hallplan.instances.generate(8, seed=1, fill=0.5)
-    helped = solve(tight, immigrants=0.5, iterations=2)
-    assert helped.best
-    assert helped.details["immigrants_drawn"] >= 1
-    assert not solve(tight, published=True, immigrants=0.5, iterations=2).details
+def test_a_tight_hall_needs_no_immigrants():
+    assert solve(hallplan.generate(8, seed=1, fill=0.5), iterations=2).best
+
+
+def test_an_option_without_effect_says_so():
+    options = Options(population=2, immigrants=0.1, crossover_eta=3, social=1)
+    notes = " ".join(
+        hallplan.solve(HALL, method="nsga2-route", iterations=1, options=options, polish=False).notes
+    )
+    assert all(f"--{name} has no effect" in notes for name in ("immigrants", "crossover-eta", "social"))
 
 
 def test_an_evaluation_budget_ends_a_generation_midway():
@@ -52,7 +61,7 @@ def test_an_evaluation_budget_ends_a_generation_midway():
 def test_a_baseline_reports_what_it_believed_and_what_was_built(published):
     result = solve(method="nsga2", published=published)
     winner, details = result.best or result.nearest_miss, result.details
-    believed = sum(leg.amount * metres for leg, metres in leg_distances(LINE, winner).items())
+    believed = sum(leg.amount * metres for leg, metres in leg_distances(HALL, winner).items())
     assert details["believed_cost"] == pytest.approx(believed)
     assert details["buildable"] == bool(result) == (not details["blocked_legs"])
     assert details["routed_cost"] is None or details["routed_cost"] >= believed - 1e-6
@@ -73,7 +82,7 @@ def test_placement_only(method):
 
 def test_the_polish_improves_the_front():
     small = hallplan.instances.generate(3, seed=1, fill=0.1)
-    rough, polished = solve(small), solve(small, polish=True)
+    rough, polished = solve(small, genes=True), solve(small, genes=True, polish=True)
     assert polished.front[0].handling_cost < rough.front[0].handling_cost
 
 
@@ -83,9 +92,14 @@ def test_a_start_joins_the_first_population():
     assert resumed.details["believed_cost"] <= 1.1 * start.details["believed_cost"]
 
 
-def test_the_networkx_router_serves_too():
-    result = solve(router="networkx", iterations=None, evaluations=2)
-    assert (result.best or result.nearest_miss).conveyors
+@pytest.mark.parametrize("router", ["networkx", "compiled"])
+def test_networkx_searches_the_paths_if_it_is_the_router(router, monkeypatch):
+    paths, search = [], nx.astar_path
+    monkeypatch.setattr(Method, "warm_up", lambda _: None)  # that tries both engines
+    monkeypatch.setattr(nx, "astar_path", lambda *a, **k: paths.append(search(*a, **k)) or paths[-1])
+    result = solve(router=router, iterations=None, evaluations=2)
+    built = len((result.best or result.nearest_miss).conveyors)
+    assert len(paths) >= built > 0 if router == "networkx" else not paths
 
 
 @pytest.mark.parametrize("repair", paper.REPAIRS)

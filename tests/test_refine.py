@@ -8,8 +8,8 @@ import pytest
 
 import hallplan
 from hallplan import InputError, Instance, Layout, check
+from hallplan.heuristics.refinement.sending_back import send_back
 from hallplan.heuristics.run import Run, Settings
-from hallplan.heuristics.sending_back import send_back
 from hallplan.model.change import Caps, change_between, moves_between
 from hallplan.model.front import MOST_STEPS, knee
 from hallplan.model.milp import Status

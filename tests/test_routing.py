@@ -9,6 +9,8 @@ import hallplan
 from hallplan.compiled.hall import poses_of
 from hallplan.compiled.jit import entry
 from hallplan.heuristics.annealing.annealer import Annealer
+from hallplan.heuristics.budget import Slice
+from hallplan.heuristics.run import Run, Settings
 from hallplan.model import Instance, Layout, check
 from hallplan.model.change import change_between
 from hallplan.model.choices import ROUTERS
@@ -153,8 +155,12 @@ halls = st.builds(with_play, halls, st.sampled_from([0, 0.02, 0.25]))
 
 def sketched(instance, share):
     annealer = Annealer(instance)
-    annealer.aim(Weights.relative(rough_costs(instance), share), 1)
-    return annealer, annealer.sketch(2.0, (0.5, 1.0))
+    annealer.aim(Weights.relative(rough_costs(instance), share), np.random.default_rng(1))
+    return annealer, annealer.sketch(None, 1.0, iterations(instance, 2), 1.0)
+
+
+def iterations(instance, count):
+    return Slice(Run(instance, Settings()), iterations=count)
 
 
 def assert_only_legs_are_missing(instance, plan, costs, today=None):
@@ -197,7 +203,7 @@ def test_both_engines_find_the_same_cost_for_every_leg(instance, share):
 def test_the_annealer_keeps_the_rules_and_counts_its_costs_as_the_checker_does(instance, share):
     annealer, poses = sketched(instance, share)
     start = annealer.complete(unrouted(poses, len(instance.legs)))
-    for candidate in annealer.anneal(start.plan, 1.0, np.zeros(6)):
+    for candidate in annealer.anneal(start.plan, 1.0, iterations(instance, 6), 1.0, lambda costs: False):
         assert_only_legs_are_missing(instance, candidate.plan, candidate.costs)
 
 
@@ -210,7 +216,7 @@ def test_the_network_prices_changes_as_the_model_does_and_keeps_the_cap(instance
     today = layout_from(instance, start.plan)
     today = today.replace(machines=today.machines[1:])  # the first is new
     set_today(annealer._floor, instance, today, priced, cap)
-    for candidate in annealer.anneal(start.plan, 1.0, np.zeros(6)):
+    for candidate in annealer.anneal(start.plan, 1.0, iterations(instance, 6), 1.0, lambda costs: False):
         assert_only_legs_are_missing(instance, candidate.plan, candidate.costs, today if priced else None)
     moves = change_between(instance, today, layout_from(instance, plan_of(annealer._floor))).moves
     assert annealer._floor.network.today.moved == len(moves) <= (math.inf if cap is None else cap)

@@ -1,17 +1,19 @@
-"""One thread's annealer: sets up the compiled stages, and cools them one iteration at a time."""
+"""One thread's annealer: sets up the compiled loop, and cools it one iteration at a time."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 
 import numpy as np
 
+from hallplan.compiled.hall import drawn_poses, poses_in
 from hallplan.compiled.randomness import random_state
 from hallplan.heuristics.annealing.padding import claim, widest_channel
-from hallplan.heuristics.annealing.routed import anneal
-from hallplan.heuristics.annealing.sketch import sketch
 from hallplan.heuristics.annealing.state import Annealing
-from hallplan.heuristics.pool import Candidate, front_of
+from hallplan.heuristics.annealing.steps import anneal
+from hallplan.heuristics.annealing.table import set_mix
+from hallplan.heuristics.budget import EFFORT, Slice
+from hallplan.heuristics.genome import Genome, front_of
 from hallplan.model import Instance
-from hallplan.model.front import Weights, covers
+from hallplan.model.front import Costs, Weights, covers
 from hallplan.routing.operations import (
     Effort,
     Plan,
@@ -27,13 +29,24 @@ from hallplan.routing.operations import (
     unrouted,
 )
 
-EFFORT = 10_000  # of one iteration: so many steps of a sketch, or states expanded in the search for paths
-# From the start of a sketch to its end, in the cost of an average leg.
+# From the start of a sketch to its end. Temperature and pressure are in the cost of an average leg.
 _TEMPERATURE, _PRESSURE = (0.8, 0.02), (0.1, 0.5)
-_COLD = 0.06
-_FIRST_PASS = Effort(states=3_000, retries=2, haste=0.1)
+_SKETCH_REACH, _REACH = (3, 0.45), 1.5  # pitches of a typical nudge
+_FRONT = 0.1, 0.5  # pitches that a sketch claims beyond each lead; they are drawn, as halls differ
+_UNTANGLE = 24, 1.5  # rounds in which the pressure rises, and by what factor; half keep the room for belts
+_UNTANGLE_STEPS = 100  # in a round, for each machine
+_SHARING = 1.3  # a leg's part of a belt falls a little faster than the number of legs at its ends rises
+
+# A degree of temperature is about what one local change costs: so many average legs, and so many bends.
+_DEGREE = 0.8, 2.5
+_DOUBT = 0.15, 1.5  # likewise; the estimate knows little of shared belts
+_CREDIT = 0.12  # degrees
+_COLD = 0.06  # degrees at which a burst ends, but for its quench
+_QUENCH = 0.05  # the share of a burst in which the temperature falls to nothing
+
+FIRST_PASS = Effort(states=3_000, retries=2, haste=0.1)
+PLAIN = Effort(states=4_000, retries=0, alone=True, plain=True)  # as in the paper
 _MOVE = Effort(sight=3, margin=2.7, states=600, retries=1, haste=0.1)
-_MIX = {"pushes": 0.07, "joints": 0.1, "ruins": 0.025, "ghosts": 0.65, "riders": 5}
 
 
 def _between(ends: tuple[float, float], done: float) -> float:
@@ -41,113 +54,130 @@ def _between(ends: tuple[float, float], done: float) -> float:
 
 
 class Annealer:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, manhattan: bool = False) -> None:
+        """With `manhattan`, a sketch knows no cost but amount × Manhattan distance."""
         assert instance.conveyor
         self._floor = floor = new_floor(instance)
+        self._network = network = floor.network
         self._state = state = Annealing.new()
         self._best = blank_plan(floor)
-        self._machines = floor.network.hall.machines[: floor.network.hall.machine_count]
-        legs, sharers = floor.network.legs[: floor.network.leg_count], floor.network.ends[:]["legs"]
+        self._machines = network.hall.machines[: network.hall.machine_count]
+        legs, sharers = network.legs[: network.leg_count], network.ends[:]["legs"]
         self._leg = 1 / max(1, len(legs))
-        self.pitch = float(floor.network.belt.pitch)
+        self.pitch = float(network.belt.pitch)
         self._bend = instance.conveyor.turn_cost + self.pitch * instance.conveyor.cost_per_metre
-        self._widest = widest_channel(floor.network)
-        state.shares[: len(legs)] = (0.5 / sharers[legs["source"]] + 0.5 / sharers[legs["target"]]) ** 1.3
-        state.radius = 4 * self.pitch
-        for name, value in _MIX.items():
-            setattr(state, name, value)
+        self._widest = widest_channel(network)
+        state.manhattan = manhattan
+        state.shares[: len(legs)] = (
+            0.5 / sharers[legs["source"]] + 0.5 / sharers[legs["target"]]
+        ) ** _SHARING
+        movable = np.flatnonzero(self._machines["fixed"] == 0)
+        state.movable_count, state.movable[: len(movable)] = len(movable), movable
 
-    @property
-    def evaluations(self) -> int:
-        """The moves that were routed."""
-        return int(self._state.routed)
-
-    def aim(self, weights: Weights, *seeds: int) -> np.random.Generator:
+    def aim(self, weights: Weights, random: np.random.Generator) -> None:
         """Set the objective, under which a good layout should cost about 1, and seed all chance."""
-        set_weights(self._floor.network, weights)
-        self._floor.random = random_state(*seeds)
-        self._random = np.random.default_rng(self._floor.random)
-        return self._random
+        set_weights(self._network, weights)
+        self._floor.random, self._random = random_state(int(random.integers(2**63))), random
 
-    def sketch(self, channel: float, stage: Iterable[float]) -> np.ndarray:
-        """Poses from annealing on the estimate, about `channel` apart. In a tight hall they may overlap."""
-        floor, state = self._floor, self._state
-        padding = claim(
-            floor.network, state, min(channel, self._widest), self._random.uniform(0.1, 0.5) * self.pitch
+    def sketch(
+        self,
+        poses: np.ndarray | None,
+        channel: float,
+        budget: Slice,
+        until: float,
+        at_least: int = 0,
+        done: float = 0.0,
+    ) -> np.ndarray:
+        """Poses from annealing on the estimate, about `channel` pitches apart. They may yet overlap.
+
+        Without `poses` it starts from random ones. `done` is the share of the cooling that is skipped.
+        """
+        state = self._state
+        self._prepare(sketching=True)
+        claim(
+            self._network,
+            state,
+            min(channel * self.pitch, self._widest),
+            self._random.uniform(*_FRONT) * self.pitch,
         )
-        load(floor, unrouted(self._scatter(), floor.network.leg_count))
-        state.snaps = state.attaches = 0  # there are no belts yet
+        poses = drawn_poses(self._machines, self._random, poses, state.centres[: len(self._machines)])
+        load(self._floor, unrouted(poses, self._network.leg_count))
         self._cool_sketch(1.0)
-        for done in stage:
-            self._cool_sketch(done)
-            sketch(floor.base, state, EFFORT, padding)
-        return self._untangle(padding)
+        for share in budget.stage(until, at_least):
+            self._cool_sketch(done + (1 - done) * share)
+            anneal(self._floor.base, state, self._best, budget.effort)
+        self._untangle(budget)
+        return poses_in(self._machines)
+
+    def _prepare(self, sketching: bool) -> None:
+        self._state.sketching = sketching
+        set_mix(self._state, self._state.movable_count / len(self._machines))
 
     def _cool_sketch(self, done: float) -> None:
         self._state.temperature = self._leg * _between(_TEMPERATURE, done)
         self._state.pressure = self._leg * _between(_PRESSURE, done)
-        self._state.reach = self.pitch * _between((3, 0.45), done)
+        self._state.reach = self.pitch * _between(_SKETCH_REACH, done)
 
-    def _untangle(self, padding: float) -> np.ndarray:
+    def _untangle(self, budget: Slice) -> None:
         """Raise the price of overlap until no zones overlap; at last give up the room for belts."""
-        floor, state = self._floor, self._state
-        for attempt in range(24):
-            state.padded = False
-            if sketch(floor.base, state, 0, 0.0) == 0:
+        state, padding = self._state, self._state.padding
+        for attempt in range(_UNTANGLE[0]):
+            state.padding = 0.0
+            anneal(self._floor.base, state, self._best, 0)
+            if state.overlap == 0 or budget.run.stop.is_set():
                 break
-            state.padded, state.pressure = attempt < 12, state.pressure * 1.5
-            sketch(floor.base, state, min(100 * len(self._machines), 2 * EFFORT), padding)
-        return np.column_stack([self._machines["at"], self._machines["facing"]])
+            state.padding, state.pressure = (
+                padding * (2 * attempt < _UNTANGLE[0]),
+                state.pressure * _UNTANGLE[1],
+            )
+            anneal(
+                self._floor.base, state, self._best, min(_UNTANGLE_STEPS * len(self._machines), 2 * EFFORT)
+            )
 
-    def _scatter(self) -> np.ndarray:
-        shapes, rows = self._machines["shapes"], np.arange(len(self._machines))
-        facings = (shapes["allowed"] + self._random.random(shapes.shape)).argmax(axis=1)
-        box = self._state.centres[:][rows, facings]
-        steps = np.floor(self._random.random((len(rows), 2)) * np.maximum(box["hi"] - box["lo"], 0))
-        return np.column_stack([box["lo"] + steps, facings])
-
-    def complete(self, plan: Plan, engine: str = "compiled", stop: Stop = None) -> Candidate:
+    def complete(
+        self, plan: Plan, engine: str = "compiled", effort: Effort = FIRST_PASS, stop: Stop = None
+    ) -> Genome:
         """One pass over the legs that have no path."""
         load(self._floor, plan)
-        fill(self._floor, engine, _FIRST_PASS, stop)
-        return self._candidate()
+        fill(self._floor, engine, effort, stop)
+        return self._genome()
 
-    def anneal(self, plan: Plan, hot: float, stage: Iterable[float], quick: bool = False) -> list[Candidate]:
-        """Cool down from `hot` with real routing, or if `quick`, just until no leg is missing.
+    def anneal(
+        self, plan: Plan, heat: float, budget: Slice, until: float, enough: Callable[[Costs], bool]
+    ) -> list[Genome]:
+        """Cool down from `heat` degrees with real routing, or just until a valid layout is good `enough`.
 
-        Returns the best candidate, and then the front of those on the way.
+        Returns the best genome, and then the front of those on the way.
         """
-        floor, state = self._floor, self._state
-        degree = self._set_out(plan)
-        passed: list[Candidate] = []
-        for done in stage:
-            quench = min(1.0, 20 * (1.001 - done))
-            state.temperature = degree * _between((hot, min(_COLD, hot / 3)), done) * quench
-            anneal(floor.base, state, self._best, EFFORT)
-            if not floor.network.missing and not any(
-                covers(other.costs, costs_of(floor.network)) for other in passed
-            ):
-                passed = front_of([*passed, self._candidate()])
-            if quick and passed:
-                break
+        floor, network, state = self._floor, self._network, self._state
+        degree, passed = self._set_out(plan), list[Genome]()
+        for done in budget.stage(until, at_least=3):
+            quench = min(1.0, (1.001 - done) / _QUENCH)
+            state.temperature, state.routed = (
+                degree * _between((heat, min(_COLD, heat / 3)), done) * quench,
+                0,
+            )
+            anneal(floor.base, state, self._best, budget.effort)
+            budget.evaluated += int(state.routed)
+            if not network.missing and not any(covers(other.costs, costs_of(network)) for other in passed):
+                passed = front_of([*passed, self._genome()])
+                if enough(costs_of(network)):
+                    break
         if state.least < np.inf:
             load(floor, self._best)
-        return [self._candidate(), *passed]
+        return [self._genome(), *passed]
 
     def _set_out(self, plan: Plan) -> float:
-        """Prepare to anneal a plan. Returns the unit of temperature: about what one local change costs."""
-        floor, state = self._floor, self._state
-        claim(floor.network, state, None)
-        load(floor, plan)
-        set_effort(floor, _MOVE)
-        handling, building = floor.network.weights * (floor.network.handling * self._leg, 2.5 * self._bend)
-        degree = float(0.8 * handling + building)
-        state.doubt = 0.15 * handling + 0.6 * building  # the estimate knows little of shared belts
-        state.least, state.reach, state.credit = np.inf, 1.5 * self.pitch, 0.12 * degree
-        state.snaps, state.attaches = 0.85, 0.3
+        """Prepare to anneal a plan. Returns the unit of temperature."""
+        network, state = self._network, self._state
+        self._prepare(sketching=False)
+        claim(network, state, None)
+        load(self._floor, plan)
+        set_effort(self._floor, _MOVE)
+        local = network.weights * (network.handling * self._leg, self._bend)
+        degree, state.doubt = float(local @ _DEGREE), float(local @ _DOUBT)
+        state.least, state.reach, state.credit = np.inf, _REACH * self.pitch, _CREDIT * degree
         return degree
 
-    def _candidate(self) -> Candidate:
-        return Candidate(
-            plan_of(self._floor), costs_of(self._floor.network), int(self._floor.network.missing)
-        )
+    def _genome(self) -> Genome:
+        return Genome(plan_of(self._floor), costs_of(self._network), int(self._network.missing))

@@ -1,11 +1,14 @@
-"""The port-to-port estimate: what a leg would cost with only its own two machines on the network."""
+"""The port-to-port estimate: what a leg would cost with only its own two machines on the floor."""
 
 from typing import NamedTuple
 
 from hallplan.compiled.geometry import EPS, sign_of
 from hallplan.compiled.jit import inline, kernel
+from hallplan.heuristics.annealing.group import exchange
 from hallplan.heuristics.annealing.state import Annealing
 from hallplan.routing.operations import End, Leg, Network
+
+_TOO_SHORT = 4  # metres that each one costs by which a straight leg is too short
 
 
 class Spot(NamedTuple):
@@ -47,7 +50,9 @@ def docked_length(network: Network, leg: Leg) -> float:
     """The length of a leg as one straight belt; not positive if its ends do not face each other."""
     source, target = port_of(network, leg.source), port_of(network, leg.target)
     ahead, aside = seen_from(source, target)
-    return ahead if source.heading == target.heading ^ 2 and abs(aside) <= EPS else 0.0
+    return (
+        ahead if source.heading == target.heading ^ 2 and abs(aside) <= 2 * network.belt.play + EPS else 0.0
+    )
 
 
 @inline
@@ -69,18 +74,18 @@ def _way_round(network: Network, end: End, tip: Spot, aside: float) -> float:
 
 
 @kernel
-def leg_estimate(network: Network, state: Annealing, index: int) -> float:
+def _leg_estimate(network: Network, state: Annealing, index: int) -> float:
     leg, belt = network.legs[index], network.belt
     source, target = network.ends[leg.source], network.ends[leg.target]
-    start, stop = (
-        onward(port_of(network, leg.source), source.lead),
-        onward(port_of(network, leg.target), target.lead),
-    )
+    start, stop = port_of(network, leg.source), port_of(network, leg.target)
+    if state.manhattan:
+        return network.weights[0] * leg.amount * (abs(start.x - stop.x) + abs(start.y - stop.y))
+    start, stop = onward(start, source.lead), onward(stop, target.lead)
     (ahead, aside), (back, beside) = seen_from(start, stop), seen_from(stop, start)
     metres, facing = source.lead + target.lead, start.heading == stop.heading ^ 2
-    if facing and abs(aside) <= EPS and metres + ahead > 0:
+    if facing and abs(aside) <= 2 * belt.play + EPS and metres + ahead > 0:
         metres, turns = metres + ahead, 0
-        metres += 4 * max(0.0, shortest_dock(network, leg) - metres)
+        metres += _TOO_SHORT * max(0.0, shortest_dock(network, leg) - metres)
     else:
         metres += abs(ahead) + abs(aside)
         if (start.heading ^ stop.heading) & 1:
@@ -103,5 +108,13 @@ def group_estimate(network: Network, state: Annealing) -> float:
         for j in range(network.hall.machines[index].legs[0], network.hall.machines[index].legs[1]):
             owner = network.ends[network.legs[network.machine_legs[j]].source].machine
             if owner == index or owner < 0 or not state.group.holds[owner]:
-                total += leg_estimate(network, state, network.machine_legs[j])
+                total += _leg_estimate(network, state, network.machine_legs[j])
     return total
+
+
+@inline
+def proposed_estimate(network: Network, state: Annealing) -> float:
+    exchange(network.hall, state.group)
+    cost = group_estimate(network, state)
+    exchange(network.hall, state.group)
+    return cost

@@ -1,17 +1,21 @@
 """By how much the machines of a move break the rules for machines, or crowd out each other's belts."""
 
 from hallplan.compiled.geometry import EPS, Edges, edges_of, grown
-from hallplan.compiled.hall import Machine, body_of, placed, zone_of
+from hallplan.compiled.hall import Hall, Machine, body_of, placed, rows_missed, zone_of
 from hallplan.compiled.jit import inline, kernel
 from hallplan.heuristics.annealing.estimate import docked_length, onward, port_of, shortest_dock
 from hallplan.heuristics.annealing.state import Annealing
 from hallplan.routing.operations import AISLE, MACHINE, OBSTACLE, Network, gather
 
+# What a metre counts, against one of overlap between two machines, which either of them can mend.
+_BUILDING = 2  # with an obstacle or an aisle, or against a separation or a user's constraint
+_DOCK = 3  # in front of a door, or off a straight leg that is too short
+
 
 @inline
 def _claim_of(network: Network, state: Annealing, index: int) -> Edges:
     machine = network.hall.machines[index]
-    return placed(machine, state.claims[index, machine.facing], 0.0) if state.padded else zone_of(machine)
+    return placed(machine, state.claims[index, machine.facing], 0.0) if state.padding else zone_of(machine)
 
 
 @inline
@@ -55,9 +59,8 @@ def _at_doors(network: Network, state: Annealing, index: int) -> float:
         claim = edges_of(network.occupants[network.first_lead + door], network.belt.gap)
         if _overlaps(zone, claim):
             shortfall = _dock_shortfall(network, index, -1)
-            total += 3 * (
-                shortfall if shortfall >= 0 else _depth(state, zone, claim, network.first_lead + door)
-            )
+            depth = shortfall if shortfall >= 0 else _depth(state, zone, claim, network.first_lead + door)
+            total += _DOCK * depth
     return total
 
 
@@ -69,7 +72,7 @@ def _at_leads(network: Network, state: Annealing, machine: Machine, barrier: int
         tip, reach = onward(port_of(network, index), network.ends[index].lead), network.belt.half
         if occupant.kind == OBSTACLE or network.ends[index].legs > 1 or tip.heading & 1 == occupant.heading:
             unit = tip.x - reach, tip.y - reach, tip.x + reach, tip.y + reach
-            total += 2 * _depth(state, unit, edges_of(occupant, 0.0), barrier)
+            total += _BUILDING * _depth(state, unit, edges_of(occupant, 0.0), barrier)
     return total
 
 
@@ -80,52 +83,48 @@ def _between(network: Network, state: Annealing, index: int, other: int) -> floa
     if not _overlaps(a, b):
         return 0.0
     blamed = -1 if state.group.holds[other] else other
-    if not state.padded:
+    if not state.padding:
         return _depth(state, a, b, blamed)
     zones = _depth(
         state, zone_of(network.hall.machines[index]), zone_of(network.hall.machines[other]), blamed
     )
     shortfall = _dock_shortfall(network, index, other)
-    return zones + (zones + 3 * shortfall if shortfall >= 0 else _depth(state, a, b, blamed))
+    return zones + (zones + _DOCK * shortfall if shortfall >= 0 else _depth(state, a, b, blamed))
 
 
 @inline
-def _separations(network: Network, state: Annealing, index: int) -> float:
-    total = 0.0
-    rules = network.hall.machines[index].separations
-    for k in range(rules[0], rules[1]):
-        rule = network.hall.separations[k]
-        other = rule.other
+def _separations(hall: Hall, state: Annealing, index: int) -> float:
+    total, machine = 0.0, hall.machines[index]
+    for k in range(machine.separations[0], machine.separations[1]):
+        other, distance = hall.separations[k].other, hall.separations[k].distance
         if other > index or not state.group.holds[other]:
-            a, b = (
-                body_of(network.hall.machines[index], 0.0),
-                body_of(network.hall.machines[other], rule.distance),
-            )
-            total += 2 * _depth(state, a, b, -1 if state.group.holds[other] else other)
+            a, b = body_of(machine, 0.0), body_of(hall.machines[other], distance)
+            total += _BUILDING * _depth(state, a, b, -1 if state.group.holds[other] else other)
     return total
 
 
 @kernel
-def group_overlap(network: Network, state: Annealing, padding: float) -> float:
-    """The sum of all overlaps, in metres. `padding` is the most by which a claim exceeds its zone."""
+def group_overlap(network: Network, state: Annealing) -> float:
+    """The sum of all overlaps, in metres."""
     total, state.depth = 0.0, 0.0
     for k in range(state.group.size):
         index = state.group.members[k].machine
         machine, claim = network.hall.machines[index], _claim_of(network, state, index)
-        for j in range(gather(network, grown(claim, padding))):
+        for j in range(gather(network, grown(claim, state.padding))):
             other = network.found[j]
             occupant = network.occupants[other]
             if occupant.kind == MACHINE and not state.group.holds[other]:
                 total += _between(network, state, index, other)
             elif occupant.kind == OBSTACLE:
-                total += 2 * _depth(state, zone_of(machine), edges_of(occupant, -network.belt.gap), other)
+                total += _BUILDING * _depth(
+                    state, zone_of(machine), edges_of(occupant, -network.belt.gap), other
+                )
             elif occupant.kind == AISLE:
-                total += 2 * _depth(state, body_of(machine, 0.0), edges_of(occupant, 0.0), other)
-            if state.padded and OBSTACLE <= occupant.kind <= AISLE:
+                total += _BUILDING * _depth(state, body_of(machine, 0.0), edges_of(occupant, 0.0), other)
+            if state.padding and OBSTACLE <= occupant.kind <= AISLE:
                 total += _at_leads(network, state, machine, other)
         for j in range(k):
             total += _between(network, state, index, state.group.members[j].machine)
-        total += _separations(network, state, index) + (
-            _at_doors(network, state, index) if state.padded else 0.0
-        )
+        total += _separations(network.hall, state, index) + _BUILDING * rows_missed(network.hall, machine)
+        total += _at_doors(network, state, index) if state.padding else 0.0
     return total

@@ -21,20 +21,17 @@ def widest_channel(network: Network) -> float:
     return max(float(roots.real.max()), 2 * float(network.belt.half))
 
 
-def claim(network: Network, state: Annealing, channel: float | None, front: float = 0.0) -> float:
-    """Claim half a channel around each machine, and `front` beyond each lead; with None, just its zone.
-
-    Returns the most by which a claim exceeds a zone.
-    """
+def claim(network: Network, state: Annealing, channel: float | None, front: float = 0.0) -> None:
+    """Claim half a channel around each machine, and `front` beyond each lead; with None, just its zone."""
     count, half = network.hall.machine_count, network.belt.half
     shapes, claims, centres = (
         network.hall.machines[:count]["shapes"],
         state.claims[:count],
         state.centres[:count],
     )
-    centres[:], state.padded = shapes["centres"], channel is not None
+    centres[:], state.padding = shapes["centres"], 0.0
     if channel is None:
-        return 0.0
+        return
     claims["lo"], claims["hi"] = (
         shapes["keep_out"]["lo"] - channel / 2,
         shapes["keep_out"]["hi"] + channel / 2,
@@ -49,6 +46,6 @@ def claim(network: Network, state: Annealing, channel: float | None, front: floa
             edge[axis] = sign * max(sign * edge[axis], tip + front)
             limit = tip + half if backward else network.hall.extent[axis] - tip - half
             box[side][axis] = min(max(limit, box["lo"][axis]), box["hi"][axis])
-    return float(
-        max((claims["hi"] - shapes["zone"]["hi"]).max(), (shapes["zone"]["lo"] - claims["lo"]).max())
+    state.padding = max(
+        (claims["hi"] - shapes["zone"]["hi"]).max(), (shapes["zone"]["lo"] - claims["lo"]).max()
     )

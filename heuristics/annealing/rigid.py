@@ -3,58 +3,51 @@
 import numpy as np
 
 from hallplan.compiled.geometry import sign_of
-from hallplan.compiled.hall import Pose
+from hallplan.compiled.hall import Hall, Pose
 from hallplan.compiled.jit import inline, kernel
-from hallplan.compiled.randomness import below, uniform
-from hallplan.heuristics.annealing.estimate import Spot, port_of, seen_from
-from hallplan.heuristics.annealing.group import join
-from hallplan.heuristics.annealing.state import MAX_GROUP, Annealing
-from hallplan.routing.operations import Floor, Leg
+from hallplan.compiled.randomness import Random, below, uniform
+from hallplan.heuristics.annealing.estimate import (
+    Spot,
+    port_of,
+    seen_from,
+)
+from hallplan.heuristics.annealing.group import MAX_GROUP, Group, join, keep_rows
+from hallplan.heuristics.annealing.state import Annealing
+from hallplan.routing.operations import (
+    Network,
+)
 
-
-@inline
-def partner(floor: Floor, leg: Leg, index: int) -> int:
-    return floor.network.ends[leg.source].machine + floor.network.ends[leg.target].machine - index
+_MOST = 10  # machines that a group grows to; larger ones seldom find room
+_SLACK = 4  # pitches by which a leg that holds a group together may exceed its two leads, at most
+_HOLD = 0.85  # the chance that such a leg does; the others split a chain at random
 
 
 @kernel
-def grow(floor: Floor, state: Annealing, spared: int) -> None:
+def grow(network: Network, group: Group, random: Random, spared: int) -> None:
     """Add machines that hang on the group by short legs, except `spared`."""
-    slack, limit = (
-        floor.network.belt.pitch * 4 * uniform(floor.random) ** 2,
-        2 + below(floor.random, MAX_GROUP // 2 - 3),
-    )
-    done = 0
-    while done < state.group.size:
-        index = state.group.members[done].machine
+    slack, limit = network.belt.pitch * _SLACK * uniform(random) ** 2, 2 + below(random, _MOST - 1)
+    done, machines = 0, network.hall.machines
+    while done < group.size:
+        index = group.members[done].machine
         done += 1
-        for k in range(
-            floor.network.hall.machines[index].legs[0], floor.network.hall.machines[index].legs[1]
-        ):
-            leg = floor.network.legs[floor.network.machine_legs[k]]
-            other = partner(floor, leg, index)
-            if (
-                other < 0
-                or other == spared
-                or state.group.holds[other]
-                or floor.network.hall.machines[other].fixed
-            ):
+        for k in range(machines[index].legs[0], machines[index].legs[1]):
+            leg = network.legs[network.machine_legs[k]]
+            source, target = network.ends[leg.source], network.ends[leg.target]
+            other = source.machine + target.machine - index
+            if other < 0 or other == spared or group.holds[other] or machines[other].fixed:
                 continue
-            ahead, aside = seen_from(port_of(floor.network, leg.source), port_of(floor.network, leg.target))
-            near = (
-                abs(ahead) + abs(aside)
-                < floor.network.ends[leg.source].lead + floor.network.ends[leg.target].lead + slack
-            )
-            if near and state.group.size < limit and uniform(floor.random) < 0.85:
-                join(floor.network.hall, state.group, other)
+            ahead, aside = seen_from(port_of(network, leg.source), port_of(network, leg.target))
+            near = abs(ahead) + abs(aside) < source.lead + target.lead + slack
+            if near and group.size < limit and uniform(random) < _HOLD:
+                join(network.hall, group, other)
 
 
 @kernel
-def carry(state: Annealing, first: int, old: Spot, new: Spot) -> None:
+def carry(group: Group, first: int, old: Spot, new: Spot) -> None:
     """Move the members from `first` on as one rigid body, so that the spot `old` comes to `new`."""
     turns = (new.heading - old.heading) & 3
-    for k in range(first, state.group.size):
-        member = state.group.members[k]
+    for k in range(first, group.size):
+        member = group.members[k]
         dx, dy = member.at[0] - old.x, member.at[1] - old.y
         dx, dy = (-dy, dx) if turns & 1 else (dx, dy)
         member.at[0], member.at[1] = new.x + sign_of(turns) * dx, new.y + sign_of(turns) * dy
@@ -67,47 +60,37 @@ def centre_of(machine: Pose) -> Spot:
 
 
 @inline
-def middle_of(state: Annealing) -> Spot:
-    first, last = state.group.members[0].at, state.group.members[state.group.size - 1].at
+def middle_of(group: Group) -> Spot:
+    first, last = group.members[0].at, group.members[group.size - 1].at
     return Spot(np.rint(10 * (first[0] + last[0])) / 20, np.rint(10 * (first[1] + last[1])) / 20, 0)
 
 
-@inline
-def mirror(floor: Floor, state: Annealing) -> None:
-    """Machines cannot be mirrored themselves; those that face along the axis turn about."""
-    middle, axis = middle_of(state), below(floor.random, 2)
-    for k in range(state.group.size):
-        member = state.group.members[k]
-        member.at[axis] = 2 * (middle.y if axis else middle.x) - member.at[axis]
-        member.facing ^= 2 * (member.facing & 1 != axis)
-
-
 @kernel
-def keep_inside(floor: Floor, state: Annealing) -> bool:
+def keep_inside(hall: Hall, state: Annealing, random: Random) -> bool:
     """Slide the members back into hall and regions, together if they can. False if a facing is barred."""
+    group = state.group
     for together in (True, False):
-        for k in range(state.group.size):
-            member = state.group.members[k]
-            if not floor.network.hall.machines[member.machine].shapes[member.facing].allowed:
+        for k in range(group.size):
+            member = group.members[k]
+            if not hall.machines[member.machine].shapes[member.facing].allowed:
                 return False
             box = state.centres[member.machine, member.facing]
             for axis in range(2):
                 shift = min(max(member.at[axis], box.lo[axis]), box.hi[axis]) - member.at[axis]
-                for j in range(
-                    0 if together else k, (state.group.size if together else k + 1) if shift else 0
-                ):
-                    state.group.members[j].at[axis] += shift
+                for j in range(0 if together else k, (group.size if together else k + 1) if shift else 0):
+                    group.members[j].at[axis] += shift
+    keep_rows(hall, group, random)
     return True
 
 
 @kernel
-def evade(floor: Floor, state: Annealing, shove: bool) -> bool:
+def evade(hall: Hall, state: Annealing, random: Random, shove: bool) -> bool:
     """Undo the deepest overlap of a move that is being tried: slide the group out, or shove the intruder."""
-    first, sign = 0, 1.0
-    if shove and state.intruder < floor.network.hall.machine_count and state.group.size < MAX_GROUP:
-        first, sign = state.group.size, -1.0
-        join(floor.network.hall, state.group, state.intruder)
-    for k in range(first, state.group.size):
+    group, first, sign = state.group, 0, 1.0
+    if shove and state.intruder < hall.machine_count and group.size < MAX_GROUP:
+        first, sign = group.size, -1.0
+        join(hall, group, state.intruder)
+    for k in range(first, group.size):
         for axis in range(2):
-            state.group.members[k].at[axis] += sign * state.way_out[axis]
-    return keep_inside(floor, state)
+            group.members[k].at[axis] += sign * state.way_out[axis]
+    return keep_inside(hall, state, random)

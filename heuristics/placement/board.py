@@ -8,7 +8,7 @@ import numpy as np
 from hallplan.compiled.hall import Hall, Pose, fill_hall
 from hallplan.compiled.randomness import Random
 from hallplan.compiled.records import Array, Flags, Floats, Ints, Range, Record, Unsigned
-from hallplan.heuristics.annealing.group import Group
+from hallplan.heuristics.annealing.group import Chances, Group
 from hallplan.model import End, Instance, limits
 from hallplan.model.geometry import FACINGS, turn
 
@@ -47,6 +47,7 @@ class Board(Record):
     rate: float  # the factor by which a price changes at a time
     best_cost: float
     best_overlap: float
+    chances: Chances
     group: Group  # the move in hand
     segments: int
     skyline: Annotated[Floats, 2 * limits.MACHINES + 4, 2]  # from this x on, the floor is taken up to this y

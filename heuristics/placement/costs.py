@@ -3,13 +3,14 @@
 import numpy as np
 
 from hallplan.compiled.geometry import EPS, Edges, lowest_bit
-from hallplan.compiled.hall import Machine, body_of
+from hallplan.compiled.hall import Machine, body_of, rows_missed
 from hallplan.compiled.jit import inline, kernel
 from hallplan.heuristics.annealing.group import Member
 from hallplan.heuristics.placement.board import Board
 
 TOUCH = 1e-9  # boxes that overlap by less only touch
-STIFFNESS = 60.0
+STIFFNESS = 60.0  # of the square in a depth; more spreads overlap more evenly, and lets less slip through
+_ROW = 10  # what a metre off a user's constraint counts: it has no square, and the machines share it
 
 
 @inline
@@ -70,6 +71,7 @@ def overlap(board: Board, index: int) -> tuple[float, float]:
                 metres, priced = metres + part, priced + part * board.prices[other]
     for other in range(board.first_aisle, board.box_count):
         metres += depth(board, body_of(machine, 0.0), box_of(board, other))
+    metres += _ROW * rows_missed(board.hall, machine)
     for k in range(machine.separations[0], machine.separations[1]):
         rule = board.hall.separations[k]
         part = depth(board, body_of(machine, rule.distance), body_of(board.hall.machines[rule.other], 0.0))

@@ -3,22 +3,29 @@
 import math
 
 from hallplan.compiled.geometry import Edges, lowest_bit
-from hallplan.compiled.jit import inline, kernel
+from hallplan.compiled.jit import inline, kernel, switch
 from hallplan.compiled.randomness import below, uniform
+from hallplan.heuristics.annealing.group import MAX_GROUP, draw, keep_rows, set_chances
 from hallplan.heuristics.placement.board import Board
 from hallplan.heuristics.placement.costs import box_of, hits, within
+
+_LINE_UP, _TOUCH = 0.2, 0.45  # the shares of slides up to which they line ports up, and touch a neighbour
+_TOUCH_RANGE, _NEAR = 0.3, 1.5  # machine sides within which a neighbour is touched, and swapped with
+_FAR_PARTNER = 0.2  # the chance that the second machine of a move is any at all
+_SAME_WAY = 0.8  # the chance that a machine lies as the one did that it replaces, which fits better
+_AT_PARTNER = 0.9  # the chance that a jump ends at a partner, and not anywhere
+_LEAST_STEP = 0.02  # machine sides
 
 
 @kernel
 def _join(board: Board, index: int, x: float, y: float, facing: int) -> None:
     machine = board.hall.machines[index]
-    if not (machine.fixed or board.group.holds[index] or board.group.size == len(board.group.members)):
+    if not (machine.fixed or board.group.holds[index] or board.group.size == MAX_GROUP):
         facing = facing if machine.shapes[facing].allowed else machine.facing
         member = board.group.members[board.group.size]
         member.machine, member.facing = index, facing
         member.at[0], member.at[1] = within(machine, facing, 0, x), within(machine, facing, 1, y)
-        board.group.holds[index] = 1
-        board.group.size += 1
+        board.group.size = board.group.holds[index] = board.group.size + 1
 
 
 @kernel
@@ -38,8 +45,8 @@ def any_facing(board: Board, index: int) -> int:
 @inline
 def _step(board: Board) -> float:
     """From a hundredth of a machine to a whole one, either way."""
-    draw = 2 * uniform(board.random) - 1
-    return board.side * draw * (0.02 + draw * draw * draw * draw)
+    share = 2 * uniform(board.random) - 1
+    return board.side * share * (_LEAST_STEP + share * share * share * share)
 
 
 @kernel
@@ -76,11 +83,11 @@ def _any_link(board: Board, index: int) -> int:
 @kernel
 def _distance(board: Board, index: int, axis: int) -> float:
     """How far to slide: at random, until two ports line up, or until a neighbour is touched."""
-    draw = uniform(board.random)
-    k = _any_link(board, index) if draw < 0.2 else -1
+    chance = uniform(board.random)
+    k = _any_link(board, index) if chance < _LINE_UP else -1
     if k >= 0:
         return board.points[board.links[k].other, axis] - board.points[board.links[k].own, axis]
-    other = _near(board, index, 0.3 * board.side) if draw < 0.45 else index
+    other = _near(board, index, _TOUCH_RANGE * board.side) if chance < _TOUCH else index
     if other != index:
         ahead = board.edges[axis, other] - board.edges[2 + axis, index]
         behind = board.edges[2 + axis, other] - board.edges[axis, index]
@@ -100,7 +107,7 @@ def _flush(board: Board, index: int, facing: int, other: int, axis: int) -> floa
 def _replace(board: Board, index: int, other: int) -> None:
     """Put a machine in the place of another, mostly lying the same way. In its own place it turns."""
     facing = any_facing(board, index)
-    if index != other and uniform(board.random) < 0.8:
+    if index != other and uniform(board.random) < _SAME_WAY:
         zone, box = board.hall.machines[index].shapes[facing].zone, box_of(board, other)
         if (zone.hi[0] - zone.lo[0] - zone.hi[1] + zone.lo[1]) * (box[2] - box[0] - box[3] + box[1]) < 0:
             facing ^= board.hall.machines[index].shapes[facing ^ 1].allowed
@@ -109,9 +116,37 @@ def _replace(board: Board, index: int, other: int) -> None:
     )
 
 
+@kernel
+def _other(board: Board, index: int) -> int:
+    """A second machine, mostly a near one."""
+    other = _near(board, index, _NEAR * board.side * uniform(board.random))
+    if other >= board.count or other == index or uniform(board.random) < _FAR_PARTNER:
+        return board.order[below(board.random, board.movable_count)]
+    return other
+
+
 @inline
-def _trade(board: Board, index: int, other: int) -> None:
+def _slide(board: Board, index: int) -> None:
+    axis = below(board.random, 2)
+    _shift(board, index, axis, _distance(board, index, axis))
+
+
+@inline
+def _turn(board: Board, index: int) -> None:
+    _replace(board, index, index)
+
+
+@inline
+def _swap(board: Board, index: int) -> None:
+    other = _other(board, index)
+    _replace(board, index, other)
+    _replace(board, other, index)
+
+
+@inline
+def _trade(board: Board, index: int) -> None:
     """Two neighbours change places within the floor that they take up together."""
+    other = _other(board, index)
     a, b = box_of(board, index), box_of(board, other)
     axis = int(abs(a[1] + a[3] - b[1] - b[3]) > abs(a[0] + a[2] - b[0] - b[2]))
     middle = min(a[axis], b[axis]) + max(a[2 + axis], b[2 + axis])
@@ -126,7 +161,7 @@ def _dock(board: Board, index: int) -> None:
     shape = board.hall.machines[index].shapes[facing]
     x = shape.centres.lo[0] + uniform(board.random) * (shape.centres.hi[0] - shape.centres.lo[0])
     y = shape.centres.lo[1] + uniform(board.random) * (shape.centres.hi[1] - shape.centres.lo[1])
-    if k >= 0 and uniform(board.random) < 0.9:
+    if k >= 0 and uniform(board.random) < _AT_PARTNER:
         link = board.links[k]
         other, offsets = board.ends[link.other].machine, board.ends[link.own].offsets
         x, y = (
@@ -141,8 +176,9 @@ def _dock(board: Board, index: int) -> None:
 
 
 @inline
-def _push(board: Board, index: int, axis: int) -> None:
+def _push(board: Board, index: int) -> None:
     """Slide a machine, with all that it runs into and some of their partners."""
+    axis = below(board.random, 2)
     _shift(board, index, axis, _distance(board, index, axis))
     drag, done = uniform(board.random), 0
     while done < board.group.size:
@@ -168,9 +204,9 @@ def _push(board: Board, index: int, axis: int) -> None:
 
 
 @inline
-def _mirror(board: Board, index: int, other: int) -> None:
+def _mirror(board: Board, index: int) -> None:
     """Mirror, in x, in y or in both, all machines in the box that two of them span."""
-    a, b, flips = box_of(board, index), box_of(board, other), 1 + below(board.random, 3)
+    a, b, flips = box_of(board, index), box_of(board, _other(board, index)), 1 + below(board.random, 3)
     left, low, right, high = min(a[0], b[0]), min(a[1], b[1]), max(a[2], b[2]), max(a[3], b[3])
     for k in range(board.count):
         machine = board.hall.machines[k]
@@ -180,26 +216,20 @@ def _mirror(board: Board, index: int, other: int) -> None:
             _join(board, k, x, y, facing ^ 2 if flips & (1 if facing & 1 else 2) else facing)
 
 
+# How often each is drawn. With few legs, pushes take draws from slides: chains move best as a whole.
+_MOVES = {_slide: 55, _swap: 23, _dock: 8, _turn: 7, _trade: 5.5, _mirror: 1.5, _push: 0}
+_PUSHES = 12, 15  # at most so many, and so many times the machines for each link
+_move_at = switch(list(_MOVES))
+
+
+def set_mix(board: Board) -> None:
+    pushes = min(_PUSHES[0], _PUSHES[1] * board.count / (board.link_count + 1))
+    set_chances(board.chances, list((_MOVES | {_push: pushes, _slide: _MOVES[_slide] - pushes}).values()))
+
+
 @inline
 def propose(board: Board) -> None:
     index = board.order[below(board.random, board.movable_count)]
-    draw, axis = uniform(board.random), below(board.random, 2)
-    if draw < min(0.12, 0.15 * board.count / (board.link_count + 1)):  # chains move best as a whole
-        _push(board, index, axis)
-    elif draw < 0.55:
-        _shift(board, index, axis, _distance(board, index, axis))
-    elif draw < 0.62:
-        _replace(board, index, index)
-    elif draw < 0.7:
-        _dock(board, index)
-    else:
-        other = _near(board, index, 1.5 * board.side * uniform(board.random))
-        if other >= board.count or other == index or draw < 0.76:
-            other = board.order[below(board.random, board.movable_count)]
-        if draw < 0.93:
-            _replace(board, index, other)
-            _replace(board, other, index)
-        elif draw < 0.985:
-            _trade(board, index, other)
-        else:
-            _mirror(board, index, other)
+    _move_at(draw(board.random, board.chances), board, index)
+    if board.hall.rows[0].terms[1]:
+        keep_rows(board.hall, board.group, board.random)

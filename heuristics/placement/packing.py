@@ -7,9 +7,9 @@ overlaps; what sticks out of the far wall is priced.
 import math
 
 from hallplan.compiled.geometry import EPS, Edges
-from hallplan.compiled.hall import Machine, body_of
+from hallplan.compiled.hall import Machine, body_of, rows_missed
 from hallplan.compiled.jit import entry, inline, kernel
-from hallplan.compiled.randomness import below, uniform
+from hallplan.compiled.randomness import below, exponential, uniform
 from hallplan.heuristics.placement.board import Board
 from hallplan.heuristics.placement.costs import (
     TOUCH,
@@ -24,6 +24,8 @@ from hallplan.heuristics.placement.moves import any_facing
 
 FAR = 1e30
 COLD = 0.02  # the last temperature, as a share of the first
+_TURN = 0.4  # the chance that a move draws a new facing
+_PRICE = 0.1, 30  # of sticking out by a machine's side: at least so many units, at most so many temperatures
 
 
 @inline
@@ -120,6 +122,7 @@ def _pack(board: Board) -> float:
         excess += max(0.0, machine.at[1] - machine.shapes[machine.facing].centres.hi[1])
     for index in range(board.count):
         board.packed[index] = 0
+        excess += rows_missed(board.hall, board.hall.machines[index])
     return excess
 
 
@@ -144,11 +147,11 @@ def anneal(board: Board, start: float, stop: float, moves: int) -> None:
         a, b = below(board.random, board.movable_count), below(board.random, board.movable_count)
         machine, swap = board.hall.machines[board.order[a]], below(board.random, 2)
         facing, price = machine.facing, board.prices[0]
-        if uniform(board.random) < 0.4:
+        if uniform(board.random) < _TURN:
             machine.facing = any_facing(board, board.order[a])
             b = a if machine.facing != facing and below(board.random, 2) else b
         _reorder(board, a, b, swap)
-        allowance = cost + price * excess - temperature * math.log(1 - uniform(board.random))
+        allowance = cost + price * excess + exponential(board.random, temperature)
         new_excess = _pack(board)
         new_cost = total_handling(board) if price * new_excess <= allowance else math.inf
         if new_cost + price * new_excess <= allowance:
@@ -159,4 +162,6 @@ def anneal(board: Board, start: float, stop: float, moves: int) -> None:
             _reorder(board, b, a, swap)
         # Where nothing fits yet, the price climbs until the search is about packing alone.
         price = price * board.rate if excess > EPS else price / board.rate
-        board.prices[0] = max(0.1 * board.unit / board.side, min(price, 30 * temperature / board.side))
+        board.prices[0] = max(
+            _PRICE[0] * board.unit / board.side, min(price, _PRICE[1] * temperature / board.side)
+        )

@@ -4,11 +4,12 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 
 from hallplan.compiled.hall import layout_of, poses_of
-from hallplan.heuristics.limits import limit_of
+from hallplan.heuristics.budget import limit_of
 from hallplan.heuristics.placement.board import new_board
 from hallplan.heuristics.placement.portfolio import Portfolio
 from hallplan.heuristics.placement.worker import Found, Worker
 from hallplan.heuristics.run import Run
+from hallplan.heuristics.stages import PYOMO
 from hallplan.model import Layout, check
 from hallplan.model.front import Weights
 from hallplan.model.milp import Repairer, Status, compact
@@ -18,6 +19,8 @@ REPAIR_NODES = 200  # at first; each further try gets more
 
 def search(run: Run) -> None:
     """Place the machines of an instance without a conveyor."""
+    if run.settings.repair != "milp":
+        run.notes.append("Warning: without conveyors, this method repairs by MILP whatever --repair says.")
     _Search(run).go()
 
 
@@ -39,6 +42,7 @@ class _Search:
             while not (rounds and self._done()):
                 jobs, started = self.portfolio.jobs(), run.seconds
                 results = sorted(pool.map(Worker.work, workers, jobs), key=lambda found: found[:2])
+                run.stages.add("annealing", "numba", len(jobs), len(jobs) * (run.seconds - started))
                 run.evaluations += sum(worker.moves for worker in workers)
                 self.portfolio.record(jobs[0], results[0], run.seconds - started)
                 for found in results:
@@ -55,9 +59,7 @@ class _Search:
         self._polish(last=True)
 
     def _done(self) -> bool:
-        run = self.run
-        proven = bool(run.front) and run.front[0].costs[0] <= run.lower_bound * (1 + 1e-9) + 1e-9
-        return proven or run.impossible or run.over
+        return self.run.impossible or self.run.over
 
     def _adopt(self, layout: Layout) -> None:
         """Take a layout from outside the annealers."""
@@ -71,6 +73,7 @@ class _Search:
         run = self.run
         wanted = not run.front or (not found.overlap and found.cost < self.least * (1 - 1e-7))
         if wanted and (layout := run.offer(layout_of(run.instance, found.poses))):
+            run.stages.compare("annealing", "numba", self.least, found.cost)
             self.least, self.rough = found.cost, layout
 
     def _polish(self, last: bool) -> None:
@@ -78,17 +81,21 @@ class _Search:
         run, started = self.run, self.run.seconds
         cheap = run.settings.time_limit is None or self.polishing < 0.05 * started or run.fraction > 0.8
         due = last or (cheap and run.fraction > 0.1)
-        if due and self.rough and run.settings.polish and run.seconds_left and not run.stop.is_set():
-            self._adopt(compact(run.instance, self.rough, Weights(1.0, 0.0), limit_of(run, 0.4)))
+        if due and self.rough and run.uses("polish") and run.seconds_left and not run.stop.is_set():
+            with run.stages.timed("compaction", PYOMO):
+                compacted = compact(run.instance, self.rough, Weights(1.0, 0.0), limit_of(run, 0.4))
+            run.stages.compare("compaction", PYOMO, self.rough.costs[0], compacted.costs[0])
+            self._adopt(compacted)
             self.rough, self.polishing = None, self.polishing + run.seconds - started
 
     def _repair(self) -> None:
         """Have the MILP mend the nearest miss, or prove that nothing can."""
         run, self.repairs = self.run, self.repairs + 1
         if run.miss:
-            repair = Repairer(run.instance).repair(
-                run.miss[0], limit_of(run, 0.25, REPAIR_NODES * 3**self.repairs)
-            )
+            with run.stages.timed("repair", PYOMO):
+                limit = limit_of(run, 0.25, REPAIR_NODES * 3**self.repairs)
+                repair = Repairer(run.instance).repair(run.miss[0], limit)
+            run.stages.add("repair", PYOMO, improvements=repair.layout is not None)
             run.impossible = repair.status is Status.IMPOSSIBLE
             if repair.layout:
                 self._adopt(repair.layout)

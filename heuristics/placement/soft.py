@@ -3,10 +3,8 @@
 Each machine has its own price, steered so that its overlap follows a target. The target falls to nothing.
 """
 
-import math
-
 from hallplan.compiled.jit import entry, inline, kernel
-from hallplan.compiled.randomness import uniform
+from hallplan.compiled.randomness import exponential
 from hallplan.heuristics.annealing.group import disband
 from hallplan.heuristics.placement.board import Board
 from hallplan.heuristics.placement.costs import handling_rise, keep_if_best, overlap, put, total_handling
@@ -15,6 +13,9 @@ from hallplan.heuristics.placement.moves import propose
 SWEEP = 10  # moves a machine between two changes of the prices
 COLD = 0.01  # the temperature, in units, at which overlap ends
 HARD = 0.85  # from this share of the schedule on, no overlap is allowed
+_QUENCH = 0.02  # the share of COLD that is left at the very end
+_PRICE = 0.002, 1e7  # of overlap by a machine's side, in units: at least, and at most
+_HASTE = 3  # how much faster prices rise once no overlap is allowed
 
 
 @kernel
@@ -52,9 +53,9 @@ def _steer(board: Board, progress: float) -> None:
         metres, price = overlap(board, index)[0], board.prices[index]
         total += metres
         if metres > target * board.hall.machines[index].side:
-            board.prices[index] = min(price * board.rate ** (1 if target else 3), 1e7 * scale)
+            board.prices[index] = min(price * board.rate ** (1 if target else _HASTE), _PRICE[1] * scale)
         elif target:
-            board.prices[index] = max(price / board.rate, 0.002 * scale)
+            board.prices[index] = max(price / board.rate, _PRICE[0] * scale)
     if total <= board.best_overlap + 1e-9:
         keep_if_best(board, total, total_handling(board))
 
@@ -70,8 +71,8 @@ def anneal(board: Board, start: float, stop: float, moves: int) -> None:
         progress = start + (stop - start) * (sweep + 1) / sweeps
         cooling = (COLD / board.hot) ** (progress / HARD)
         if progress > HARD:
-            cooling *= 0.02 ** ((progress - HARD) / (1 - HARD))
+            cooling *= _QUENCH ** ((progress - HARD) / (1 - HARD))
         for _ in range(SWEEP * board.count if board.movable_count else 0):
             propose(board)
-            _try(board, -board.unit * board.hot * cooling * math.log(1 - uniform(board.random)))
+            _try(board, exponential(board.random, board.unit * board.hot * cooling))
         _steer(board, progress)

@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hallplan.compiled.hall import drawn_poses, poses_in
 from hallplan.compiled.jit import is_compiled
 from hallplan.compiled.randomness import random_state
 from hallplan.heuristics.placement import packing, soft
 from hallplan.heuristics.placement.board import Board, new_board
+from hallplan.heuristics.placement.moves import set_mix
 from hallplan.heuristics.run import Run, Settings
 from hallplan.model import Instance
 
@@ -43,13 +45,18 @@ class Worker:
     def __init__(self, run: Run, board: Board, number: int) -> None:
         self._stop, self._board = run.stop, board.base.copy()[0]
         self._count = len(run.instance.machines)
-        self._random = np.random.default_rng([run.settings.seed, number])
-        self._board.random = random_state(run.settings.seed, number)
+        self.reseed(run.settings.seed, number)
+        set_mix(self._board)
         self.moves = 0  # made in the last job
+
+    def reseed(self, *seeds: int) -> None:
+        self._random, self._board.random = np.random.default_rng(seeds), random_state(*seeds)
 
     def work(self, job: Job) -> Found:
         board, count, deadline = self._board, self._count, time.monotonic() + job.seconds
-        self._set_down(job.origin)
+        machines = board.hall.machines[:count]
+        poses = drawn_poses(machines, self._random, job.origin)
+        machines["at"], machines["facing"] = poses[:, :2], poses[:, 2]
         self._heat(job)
         self.moves = 0
         if job.way is Way.PACK:
@@ -67,9 +74,7 @@ class Worker:
                 board.rate = min(3.0, 1.2 * board.rate)
                 soft.anneal(board, soft.HARD, soft.HARD, sweep)
                 self.moves += sweep
-        best = board.best[:count]
-        poses = np.column_stack((best["at"], best["facing"]))
-        return Found(float(board.best_overlap), float(board.best_cost), poses)
+        return Found(float(board.best_overlap), float(board.best_cost), poses_in(board.best[:count]))
 
     def _cool(self, anneal: Callable[..., None], planned: int, chunk: int, deadline: float) -> None:
         """Run a schedule in chunks, hurrying it if it would miss the deadline."""
@@ -81,18 +86,6 @@ class Worker:
             until = min(1.0, max(self.moves / planned, by_clock / 0.7))  # leaves time for overtime
             anneal(self._board, progress, until, moves)
             progress, took = until, time.monotonic() - now
-
-    def _set_down(self, poses: np.ndarray | None) -> None:
-        """Take these poses or random ones, as far as hall, regions and facings allow."""
-        machines, every = self._board.hall.machines[: self._count], np.arange(self._count)
-        liking = self._random.random((self._count, 4))
-        if poses is not None:
-            liking[every, poses[:, 2].astype(int)] = 1
-        machines["facing"] = (machines["shapes"]["allowed"] + liking / 2).argmax(axis=1)
-        centres = machines["shapes"]["centres"][every, machines["facing"]]
-        low, high = centres["lo"], centres["hi"]
-        wanted = low + self._random.random(low.shape) * (high - low) if poses is None else poses[:, :2]
-        machines["at"] = np.clip(wanted, low, high)
 
     def _heat(self, job: Job) -> None:
         """Set the schedule. Restarts draw their heat, as no one value suits all halls."""

@@ -49,6 +49,7 @@ def _drop_idle_pieces(network: Network) -> None:
 @kernel
 def undo(network: Network, edit: Edit) -> None:
     """Put back the machines and paths of before the edit."""
+    network.keeps_idle &= edit.ripped > 0  # or else no piece is idle, and looking for them is slow
     _drop_idle_pieces(network)
     for k in range(edit.ripped):
         if network.legs[edit.legs[k]].corner_count:

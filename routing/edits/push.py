@@ -5,7 +5,7 @@ move than the thing ahead of it.
 """
 
 from hallplan.compiled.geometry import EPS, Edges, along, distance, edges_of, far_side, sign_of
-from hallplan.compiled.hall import body_of, zone_of
+from hallplan.compiled.hall import Hall, Machine, body_of, row_value, zone_of
 from hallplan.compiled.jit import inline, kernel
 from hallplan.compiled.randomness import Random, below, step_size, uniform
 from hallplan.model import limits
@@ -154,6 +154,22 @@ def _push_node(network: Network, push: Push, random: Random, index: int, shift: 
 
 
 @inline
+def _push_rows(hall: Hall, push: Push, machine: Machine, shift: float) -> None:
+    """A row on the difference of two coordinates passes the push on; any other shares out its slack."""
+    for k in range(machine.terms[0], machine.terms[1]):
+        term = hall.own_terms[k]
+        if term.axis == push.heading & 1:
+            row = hall.rows[term.row]
+            value, first, count = row_value(hall, row), row.terms[0], row.terms[1] - row.terms[0]
+            slack = max(0.0, row.high - value if term.factor * sign_of(push.heading) > 0 else value - row.low)
+            other = hall.terms[first + (hall.terms[first].machine == term.machine)]
+            if count == 2 and other.axis == term.axis and other.factor == -term.factor:
+                _need(push, -1 - other.machine, shift - slack)
+            else:
+                _need(push, _BUILDING, shift - slack / count)
+
+
+@inline
 def _push_machine(network: Network, push: Push, random: Random, index: int, shift: float) -> float:
     hall, heading, force = network.hall, push.heading, 0.0
     machine, keep_out = hall.machines[index], edges_of(network.occupants[index], 0.0)
@@ -174,6 +190,7 @@ def _push_machine(network: Network, push: Push, random: Random, index: int, shif
         rule = hall.separations[k]
         other_body = body_of(hall.machines[rule.other], 0.0)
         _press(push, body_of(machine, rule.distance), other_body, -1 - rule.other, shift)
+    _push_rows(hall, push, machine, shift)
     for end in range(machine.ends[0], machine.ends[1]):
         if _is_loose(network, push, end):
             _need(push, end, shift - max(network.belt.play + _aside(network, push, end), 0.0))

@@ -36,9 +36,9 @@ def restore(network: Network, plan: Plan) -> None:
     drop_belts(network)
     network.occupant_count, network.node_count = network.first_lead + network.end_count, network.end_count
     network.spare_occupants = network.spare_nodes = network.today.moved = 0
-    network.handling, network.conveyor, network.missing = 0.0, 0.0, network.leg_count
+    network.conveyor, network.missing = 0.0, network.leg_count
     for index in range(network.leg_count):
-        network.legs[index].corner_count, network.legs[index].length = 0, 0.0
+        network.legs[index].corner_count = 0
     for index in range(network.end_count):
         network.nodes[index].degree = 0
         for heading in range(4):
@@ -51,7 +51,9 @@ def restore(network: Network, plan: Plan) -> None:
         network.hall.machines[index].facing = int(plan.poses[index, 2])
         network.today.homes[index].away = 0
         fit_machine(network, index)
+    network.handling = 0.0  # only now, or the poses of before would leave their rounding errors in it
     for index in range(network.leg_count):
+        network.legs[index].length = 0.0
         set_length(network, network.legs[index], span(network, network.legs[index]))
         if plan.starts[index + 1] > plan.starts[index]:
             lay(network, index, plan.points[plan.starts[index] : plan.starts[index + 1]])

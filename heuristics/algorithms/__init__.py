@@ -1,0 +1,1 @@
+"""The pymoo algorithms that pymoo does not have itself."""

@@ -1,0 +1,1 @@
+"""Sampling, crossover, mutation and repair, which every method with conveyors shares."""

@@ -1,0 +1,67 @@
+"""The first genomes: sketches, annealed on an estimate of the costs, with room left for belts."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from pymoo.core.sampling import Sampling
+
+from hallplan.compiled.hall import poses_of
+from hallplan.heuristics.budget import EFFORT
+from hallplan.heuristics.context import Context
+from hallplan.heuristics.genome import Genome
+from hallplan.heuristics.operators.base import WEIGHTINGS, Burst, column, default_burst
+from hallplan.heuristics.placement import Job, Way
+
+_SKETCH = 0.35  # of a child's budget, where it is annealed afterwards
+_LEAST_STEPS = 500  # for each machine
+_CHANNEL, _WIDE_CHANNEL = (0.4, 1.2), (1.0, 2.0)  # pitches between machines; a wide one is sooner routed
+_SWEEPS = 100  # without conveyors
+
+
+def given_genomes(context: Context) -> list[Genome]:
+    """The run's start: with its belts if it is valid, or else raw."""
+    run = context.run
+    if run.front or not run.start:
+        return [context.genome_of(layout) for layout in run.front]
+    return [context.raw(poses_of(context.instance, run.start), np.random.default_rng(run.settings.seed))]
+
+
+class SketchSampling(Sampling):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self.context = context
+
+    def _do(
+        self,
+        problem: Any,
+        size: int,
+        *args: Any,
+        random_state: np.random.Generator,
+        burst: Burst | None = None,
+        **_: Any,
+    ) -> np.ndarray:
+        context = self.context
+
+        def sample(number: int, random: np.random.Generator) -> Genome | None:
+            if number and context.run.out_of_time:
+                return None
+            with context.run.stages.timed("sampling", "numba"):
+                share = burst.share if burst else WEIGHTINGS[number % len(WEIGHTINGS)]
+                poses = self._sketched(burst or default_burst(context, share), bool(burst), random)
+                genome = context.raw(poses, random, share=share)
+                return replace(genome, family=genome.seed)
+
+        given = [] if burst else given_genomes(context)[:size]
+        return column([*given, *filter(None, context.each(sample, range(size - len(given)), random_state))])
+
+    def _sketched(self, burst: Burst, annealed: bool, random: np.random.Generator) -> np.ndarray:
+        context = self.context
+        if not context.instance.conveyor:
+            return (
+                context.placer(random).work(Job(Way.MELT, _SWEEPS, context.run.seconds_left, _SWEEPS)).poses
+            )
+        channel = random.uniform(*(_CHANNEL if annealed and not burst.quick else _WIDE_CHANNEL))
+        until = 1.0 if not annealed else 0.0 if burst.quick and not context.run.iterations else _SKETCH
+        least = 2 + _LEAST_STEPS * len(context.instance.machines) // EFFORT
+        return context.annealer(burst.share, random).sketch(None, channel, burst.budget, until, least)
