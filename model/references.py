@@ -36,7 +36,8 @@ def reference_problems(instance: Parts) -> Iterator[Problem]:
         and sum(1 for _ in hops(instance)) > limits.LEGS
         and (count := len(resolve_legs(instance))) > limits.LEGS
     ):
-        yield Problem(f"{count:,} legs are over the limit of {limits.LEGS:,}; leave out the smallest flows")
+        fault = f"{count:,} legs are over the limit of {limits.LEGS:,}; leave out the smallest flows"
+        yield Problem(fault, ("flows" if instance.flows else "materials",))
 
 
 def salvaged_problems(data: dict[str, Any]) -> Iterator[Problem]:

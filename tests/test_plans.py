@@ -118,3 +118,10 @@ def test_endless_blocks_are_refused(sketch, inner, limit):
     sketch.space.add_blockref("b11", (0, 0), {"layer": "W"})
     with pytest.raises(InputError, match=limit):
         sketch.read()
+
+
+def test_obstacles_of_the_tables_stay_and_are_not_doubled(sketch):
+    sketch.polyline(L_SHAPE)
+    sketch.polyline([(5, 5), (6, 5), (6, 6), (5, 6)])
+    (sketch.folder / "obstacles.csv").write_text("id,x,y,length,width\nwall-1,9,9,1,1\ncorner,50,32.5,20,15")
+    assert [area.id for area in sketch.read().obstacles] == ["wall-1", "corner", "wall-2"]

@@ -34,13 +34,9 @@ def add_building(path: Path, plan: PlanFile, draft: Draft, reading: Reading) -> 
             reading.tell(path, f"its {key} replace those of the instance")
     areas = Areas(site)
     given = [area for area in draft.listed("obstacles") if isinstance(area, dict)]
-    known = {
-        tuple(str(area.get(key)) for key in ("x", "y", "length", "width")) for area in map(_floats, given)
-    }
+    known = [{key: value for key, value in area.items() if key != "id"} for area in given]
     for name, boxes in zip(("outside", "wall"), areas.of_building(walls), strict=True):
-        site.add_areas(
-            "obstacles", name, [b for b in boxes if tuple(map(str, rectangle(b).values())) not in known]
-        )
+        site.add_areas("obstacles", name, [box for box in boxes if rectangle(box) not in known])
     for key in AREAS:
         strokes = [local(s, site.plan) for s in on[key] if s.layer not in layers["hall"]]
         site.add_areas(key, key[:-1], areas.of_layers(strokes, key[:-1]))
@@ -48,10 +44,6 @@ def add_building(path: Path, plan: PlanFile, draft: Draft, reading: Reading) -> 
     for role, kind in (("entries", "entry"), ("exits", "exit"), ("doors", None)):
         add_doors(site, [local(stroke, site.plan) for stroke in on[role]], kind)
     _read_back(site, drawing, layers)
-
-
-def _floats(area: dict[str, object]) -> dict[str, object]:
-    return {key: float(value) if isinstance(value, int) else value for key, value in area.items()}
 
 
 def _names(plan: PlanFile, role: str) -> list[str]:

@@ -1,5 +1,6 @@
 """The hall's place in the plan, and adding what is found there to the instance."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,8 +44,10 @@ class Site:
         return f"{self.path}, near ({x:.12g}, {y:.12g})"
 
     def add_areas(self, key: str, name: str, boxes: Sequence[Box]) -> None:
-        for number, box in enumerate(sorted(boxes), 1):
-            self.add(key, {"id": f"{name}-{number}"} | rectangle(box), box)
+        taken = set(self.draft.ids(key))
+        ids = (free for number in itertools.count(1) if (free := f"{name}-{number}") not in taken)
+        for box in sorted(boxes):
+            self.add(key, {"id": next(ids)} | rectangle(box), box)
 
     def add(self, key: str, entry: dict[str, Any], box: Box) -> None:
         self.draft.add(key, entry, lambda _: self.near(box))

@@ -128,6 +128,7 @@ class Gatherer:
             self.reading.tell(path, "its flows and routes replace those of the instance")
         pile = Pile(open_sheets(path, self.reading), self.reading)
         pile.meant_as("flows")
+        self.draft.places[("flows",)] = self.draft.places[("materials",)] = lambda _: str(path)
         self.flows(pile)
         if not pile.taken and not self.draft.unread:
             self.draft.complain(str(path), NO_FLOWS)
