@@ -35,6 +35,7 @@ class Step(BaseModel):
     layout: Layout
     locks: tuple[str, ...] = ()
     dropped: tuple[str, ...] = ()  # the machines that were moved last, which a mend holds
+    lifted: int | None = None  # the number of the step before they were first moved
     notes: tuple[str, ...] = ()
     start: int | None = None  # the number of the step to compare with; None until one has all its belts
     front: tuple[Layout, ...] = ()  # on offer after a search

@@ -69,10 +69,13 @@ class Session:
             return
         if locked := [name for name in names if name in before.locks]:
             raise Conflict(f"{locked[0]} is locked; unlock it first")
-        step = timeline.following(f"move {_named(names)}", layout=placed, dropped=names)
+        # Dragged on, a machine is moved from where it was lifted, so that belts in its way come back.
+        lifted = before.lifted if names == before.dropped and before.lifted else timeline.number
+        origin = before.layout if lifted == timeline.number else timeline.step(lifted).layout
+        step = timeline.following(f"move {_named(names)}", layout=placed, dropped=names, lifted=lifted)
         timeline.reserve(step)  # so that a kill during the routing costs only the belts
         try:
-            step = step.model_copy(update=editing.move(self.instance, placed)._asdict())
+            step = step.model_copy(update=editing.move(self.instance, origin, placed.machines)._asdict())
         finally:
             timeline.put(timeline.number, step)
 
@@ -95,13 +98,14 @@ class Session:
 
     def mend(self) -> None:
         now = self._idle()
+        since = self._timeline.step(now.step.lifted).layout if now.step.lifted else None
 
         def work(job: Job) -> None:
             before = now.step.layout
-            layout, notes = editing.mend(now.instance, before, now.step.dropped, job.stop.is_set)
+            layout, notes = editing.mend(now.instance, before, now.step.dropped, since, job.stop.is_set)
             if digest(layout) != digest(before):
                 with self.lock:
-                    self._timeline.push("mend", layout=layout)
+                    self._timeline.push("mend", layout=layout, lifted=None)
             if hallplan.check(now.instance, layout):
                 self.notice = _said(f"Mended: {_moved(before, layout)}", *notes)
             elif job.stop.is_set():
@@ -128,7 +132,7 @@ class Session:
                 self.notice = "Improve found nothing better."
             else:
                 with self.lock:
-                    self._timeline.push("improve", dropped=(), **_offer(result))
+                    self._timeline.push("improve", dropped=(), lifted=None, **_offer(result))
                 same = digest(result.best) == digest(before)
                 self.notice = (
                     "Your layout is still the best balance. The front has others."

@@ -82,7 +82,7 @@ class Timeline:
         self._show(step)
 
     def go_to(self, number: int) -> None:
-        step = self._step(number)
+        step = self.step(number)
         self._history.go_to(number)
         self._show(step)
 
@@ -93,7 +93,7 @@ class Timeline:
         self._history.remember("written", digest(step.layout))
         self._show(step)
 
-    def _step(self, number: int) -> Step:
+    def step(self, number: int) -> Step:
         """Fitted to the instance, which may have changed since the step was made."""
         step, machines = self._history.step(number), self._instance.machine
         changes = {
@@ -107,7 +107,7 @@ class Timeline:
     def _show(self, step: Step) -> None:
         history = self._history
         if step.start and step.start not in self._starts:
-            self._starts[step.start] = Evaluation(self._instance, self._step(step.start).layout)
+            self._starts[step.start] = Evaluation(self._instance, self.step(step.start).layout)
         start = self._starts[step.start] if step.start else None
         self.shown = Shown(
             self._instance,

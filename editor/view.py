@@ -61,7 +61,8 @@ def _view(shown: Shown) -> Json:
     marks = evaluation.violations
     plan = ruled(scene(evaluation, marks), evaluation)
     key = legend(plan, evaluation.peak, Box(0, 0, LEGEND_WIDTH * plan.pt, 0))
-    given = shown.given.machine
+    given, notes = shown.given.machine, list(step.notes)
+    violations = [_violation(mark, notes) for mark in marks]
     return {
         "plan": to_svg(plan, f"Floor plan of {instance.name}"),
         "legend": to_svg(key, "Legend"),
@@ -72,8 +73,8 @@ def _view(shown: Shown) -> Json:
         "ends": list(_ends(evaluation)),
         "costs": list(_costs(evaluation, shown.start)),
         "moved": len(moves_between(shown.start.layout, step.layout)) if shown.start else None,
-        "violations": [_violation(mark) for mark in marks],
-        "notes": [*step.notes, *overloads(instance)],
+        "violations": violations,
+        "notes": [*notes, *overloads(instance)],
         "held": step.dropped,
         "front": _front(shown),
         "undo": shown.undo,
@@ -126,9 +127,18 @@ def _costs(evaluation: Evaluation, start: Evaluation | None) -> Iterator[Json]:
         yield {"value": number(cost), "change": change, "mood": mood}
 
 
-def _violation(violation: Violation) -> Json:
+def _violation(violation: Violation, notes: list[str]) -> Json:
+    """The note on what blocks its leg, if there is one, is taken from `notes` as its cause."""
+    opening = f"leg {violation.objects[0]} is "
+    if cause := next((note for note in notes if note.startswith(opening)), ""):
+        notes.remove(cause)
     where = violation.where._asdict() if violation.where else None
-    return {"rule": violation.rule, "message": violation.message, "where": where}
+    return {
+        "rule": violation.rule,
+        "message": violation.message,
+        "where": where,
+        "cause": cause.removeprefix(opening),
+    }
 
 
 def _front(shown: Shown) -> Json | None:

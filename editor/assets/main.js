@@ -130,8 +130,9 @@ function chooseNext(way) {
   goTo(ids.at((Math.max(at, way > 0 ? -1 : 0) + way) % ids.length));
 }
 
-function showFault({ target }) {
-  if (!target.dataset.fault) return;
+function showFault(event) {
+  const target = event.target.closest("[data-fault]");
+  if (!target) return;
   plan.fault = plan.fault === +target.dataset.fault ? null : +target.dataset.fault;
   for (const row of byId("faults").children) row.classList.toggle("current", +row.dataset.fault === plan.fault);
   const where = plan.view.violations[plan.fault]?.where;

@@ -22,9 +22,10 @@ function showView(view) {
   const faults = view.violations.length;
   setText("verdict", faults ? counted(faults, "violation") : "Valid", faults ? "bad" : "good");
   setText("moved", view.moved ? `${counted(view.moved, "machine")} moved` : "");
-  byId("faults").replaceChildren(...view.violations.map(({ rule, message }, index) => {
+  byId("faults").replaceChildren(...view.violations.map(({ rule, message, cause }, index) => {
     const row = Object.assign(item(`${rule}: ${message}`), { tabIndex: 0 });
     row.dataset.fault = index;
+    if (cause) row.append(Object.assign(document.createElement("small"), { textContent: cause }));
     return row;
   }));
   byId("notes").replaceChildren(...view.notes.map(item));

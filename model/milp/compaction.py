@@ -22,7 +22,7 @@ _INERTIA = 1e-6  # the price of moving, against 1 for the dearest metre: what ga
 _TIGHT = 0.5  # rows with more metres to spare join the LP only once they are broken
 
 
-class _Compaction:
+class LineProgram:
     def __init__(
         self, shapes: Shapes, layout: Layout, network: Network | None, weights: Weights, reach: float | None
     ) -> None:
@@ -134,7 +134,7 @@ class _Compaction:
                 wanted[broken[np.unique(line[broken], return_index=True)[1]]] = True
 
 
-class CompactionProgram(_Compaction):
+class CompactionProgram(LineProgram):
     """One round of compaction of a valid layout, in which nothing moves over `reach` metres along an axis."""
 
     def __init__(
@@ -176,7 +176,7 @@ def compact(
     for _ in range(rounds):
         if clock.over:
             break
-        program = _Compaction(shapes, best, verdict.network, weights, None)
+        program = LineProgram(shapes, best, verdict.network, weights, None)
         if not program.solve_lazily(clock):
             break
         verdict = check(instance, moved := program.layout())

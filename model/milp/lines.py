@@ -13,6 +13,7 @@ from hallplan.model.milp.shapes import Poses, Shapes
 from hallplan.model.network import Network
 
 _SHORTEST = 1e-3  # a piece may not vanish, even where `min_straight` is 0
+_BROKEN = 1e-4  # metres; no valid layout misses a rule by this much
 
 
 class Rows(NamedTuple):
@@ -108,7 +109,7 @@ class Lines:
             parts += [(belts, ports, shapes.play - aside), (ports, belts, shapes.play + aside)]
         rule = np.repeat(np.arange(len(rules)), [len(part[0]) for part in parts])
         a, b, spare = (np.concatenate(column) for column in zip(*parts, strict=True))
-        spare = np.maximum(spare, 0.0)  # a rule that is missed within the tolerance gets no worse
+        spare[(spare < 0) & (spare > -_BROKEN)] = 0.0  # a rule missed within the tolerance gets no worse
         kept = np.flatnonzero((a != b) & (self.high[a] - self.low[b] > spare))
         kept = kept[np.argsort(spare[kept], kind="stable")]
         kept = kept[np.unique(a[kept] * len(self.low) + b[kept], return_index=True)[1]]
