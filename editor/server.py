@@ -44,7 +44,7 @@ class Server:
             port = listener.getsockname()[1]
             app = _application(session, token, port)
             self._http = make_server(HOST, port, app, True, request_handler=_Quiet, fd=listener.fileno())
-        self.address = f"http://{HOST}:{port}/?token={token}"
+        self.address = f"http://{self._http.socket.getsockname()[0]}:{port}/?token={token}"
 
     def serve(self) -> None:
         """Until Ctrl-C, or `shut_down` from another thread."""

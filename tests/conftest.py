@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -98,3 +99,14 @@ def load(tmp_path, guesses):
         return read(save(tmp_path / "first", equipment), flows=second, **options)
 
     return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("no chromium on PATH")
+    unwanted = "gpu", "quic", "background-networking", "component-update", "sync"
+    with playwright.sync_playwright() as driver:
+        flags = ["--no-first-run", *(f"--disable-{flag}" for flag in unwanted)]
+        yield driver.chromium.launch(executable_path=path, args=flags)

@@ -1,7 +1,5 @@
 """The HTML report, in a real browser."""
 
-import shutil
-
 import pytest
 
 import hallplan
@@ -9,16 +7,6 @@ from hallplan.reports.page import write_check_page, write_page
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
 expect = playwright.expect
-FLAGS = "gpu", "quic", "background-networking", "component-update", "sync"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("no chromium on PATH")
-    with playwright.sync_playwright() as driver:
-        flags = ["--no-first-run", *(f"--disable-{flag}" for flag in FLAGS)]
-        yield driver.chromium.launch(executable_path=path, args=flags)
 
 
 @pytest.fixture
