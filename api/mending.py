@@ -17,7 +17,10 @@ from hallplan.moving import Edit, Stop, fitted, locked, move, slid
 from hallplan.routing import Router
 
 _FEW = 4  # machines; a mend that moves no more is taken at once
-_MARGINS = (0.0, 1.0, 2.0, 3.0)  # pitches of free floor to make around a machine
+_MANY = 10  # machines; one that moves more is worth a search for a smaller one
+_NEIGHBOURS, _NEARBY_SECONDS = (7, 14), 3.0  # the machines that each such search may move, and its time
+_MARGINS = (0.0, 1.0, 2.0)  # pitches of free floor to make around a machine
+_PER_MACHINE = 3.0  # metres that it counts to move a machine at all
 _REACH = 6.0  # pitches that a machine may be pushed
 _RETRIES = 0.1  # the router's effort when it may change any belt
 _SEARCH_SHARE = 0.3  # of the default time limit, for the search that a mend falls back on
@@ -52,10 +55,8 @@ def mend(
         why = "No layout keeps the rules with these machines fixed." if proven else "The repair gave up."
         return Edit(layout, (why,))
     best, mender = Edit(layout), _Mender(instance, held, layout, hold, limit)
-    for attempts, enough in (
-        (mender.gentle(repair.layout, since), _FEW),
-        (mender.drastic(repair.layout), inf),
-    ):
+    stages = (mender.gentle(repair.layout, since), _FEW), (mender.nearby(), _MANY), (mender.drastic(), inf)
+    for attempts, enough in stages:
         while not (stop and stop()):
             done = check(instance, best.layout).valid and len(moves_between(layout, best.layout)) <= enough
             if done or not (rivals := next(attempts, None)):
@@ -91,12 +92,23 @@ class _Mender:
             if not check(instance, attempt.layout).valid:
                 yield [self._with_room(attempt.layout, _at_fault(instance, attempt.layout), margin)]
 
-    def drastic(self, repaired: Layout) -> Iterator[list[Edit]]:
-        """Room between all machines, and at last a search."""
-        layout = self._layout
-        if roomy := Repairer(self._held).repair(layout, self._limit, self._pitch).layout:
-            yield [self._closed_up(self._rerouted(self._moved(layout, roomy).layout))]
-        yield [self._closed_up(self._searched(self._moved(layout, repaired)))]
+    def nearby(self) -> Iterator[list[Edit]]:
+        """Short searches in which only the machines nearest to the trouble may move."""
+        layout, machines = self._layout, self._instance.machine
+        zones = {pose.id: machines[pose.id].zone(pose) for pose in layout.machines}
+        names = {*self._hold, *_at_fault(self._instance, layout)}
+        trouble = [zones[name] for name in names if name in zones] or list(zones.values())
+        order = sorted(zones, key=lambda name: min(zones[name].apart(zone) for zone in trouble))
+        for count in _NEIGHBOURS:
+            around = locked(self._held, layout, [name for name in order[count:] if name not in names])
+            yield [self._closed_up(self._searched(around, _NEARBY_SECONDS))]
+
+    def drastic(self) -> Iterator[list[Edit]]:
+        """Room between all machines, and at last a search on all."""
+        if roomy := Repairer(self._held).repair(self._layout, self._limit, self._pitch).layout:
+            yield [self._closed_up(self._rerouted(self._moved(self._layout, roomy).layout))]
+        seconds = _SEARCH_SHARE * default_time_limit(len(self._instance.machines))
+        yield [self._closed_up(self._searched(self._held, seconds))]
 
     def _moved(self, layout: Layout, to: Layout) -> Edit:
         return move(self._instance, layout, to.machines, self._stop)
@@ -129,18 +141,17 @@ class _Mender:
         back = valid and slid(self._held, edit.layout, self._layout, (), self._limit)
         return Edit(back, edit.notes) if back else edit
 
-    def _searched(self, edit: Edit) -> Edit:
+    def _searched(self, instance: Instance, seconds: float) -> Edit:
         """`refine`, until its first valid layout."""
 
         def until_valid(progress: Progress) -> None:
             if progress.front or (self._stop and self._stop()):
                 raise KeyboardInterrupt
 
-        seconds = _SEARCH_SHARE * default_time_limit(len(self._instance.machines))
         with suppress(InputError):  # proven hopeless; the earlier attempts say what is in the way
-            if found := refine(self._held, edit.layout, time_limit=seconds, progress=until_valid).best:
-                return Edit(found.unpriced(), ("The belts needed more room, which a search found.",))
-        return edit
+            if found := refine(instance, self._layout, time_limit=seconds, progress=until_valid).best:
+                return Edit(found.unpriced())
+        return Edit(self._layout)
 
 
 def _at_fault(instance: Instance, layout: Layout) -> set[str]:
@@ -153,4 +164,4 @@ def _at_fault(instance: Instance, layout: Layout) -> set[str]:
 
 def _badness(instance: Instance, wished: Layout, layout: Layout) -> tuple[int, int, float]:
     faults = len(machine_violations(instance, layout)), len(check(instance, layout).violations)
-    return *faults, sum(moves_between(wished, layout).values())
+    return *faults, sum(_PER_MACHINE + metres for metres in moves_between(wished, layout).values())

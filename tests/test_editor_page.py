@@ -1,11 +1,13 @@
 """The editor, in a real browser."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 
 import pytest
-from editor_setup import in_line, running, two_lines
+from editor_setup import in_line, position, running, two_lines
 
 import hallplan
+from hallplan import editing
 
 expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
 PATIENCE = 300_000  # milliseconds; the first search compiles
@@ -184,35 +186,37 @@ def test_dragging_never_waits_and_a_reload_hands_over_what_is_unsent(edit):
     assert page.client.place("packer")[0] == 28
 
 
-def test_improve_keeps_its_caps_can_be_stopped_and_offers_the_front(edit):
-    flows = [
-        {"from": "scanner", "to": "labeller", "amount": 40},
-        {"from": "labeller", "to": "packer", "amount": 1},
-    ]
-    page = edit(flows=flows)
-    tab, session = page.tab, page.client.session
-    page.click("#mend")  # the two new legs get their belts
-    before = session.shown.step.layout.poses
-    tab.fill("#max-move", "6")
+def test_improve_shows_progress_keeps_its_caps_and_can_be_stopped(edit):
+    page = edit()
+    tab = page.tab
+    page.drag("packer", 24, 14)
+    tab.fill("#max-move", "1")
     tab.fill("#seconds", "3600")
     tab.click("#improve")
     expect(tab.locator("#job-figures")).to_contain_text("least handling cost", timeout=PATIENCE)
     assert page.client.ask("POST", "/actions", '[{"do": "undo"}]')[0] == 409
-    while len(session.job.progress.front) < 2:
-        tab.wait_for_timeout(100)
     page.click("#stop")
-    front = session.shown.step.front
-    assert all(
-        abs(p.x - before[p.id].x) + abs(p.y - before[p.id].y) < 6.001 for f in front for p in f.machines
-    )
-    tab.select_option("#layouts", "0")
+    x, y, _ = page.client.place("packer")
+    assert abs(x - 24) + abs(y - 14) < 1.001
+    expect(tab.locator("#verdict")).to_have_text("Valid")
+
+
+def test_the_front_is_offered_and_is_one_step_to_undo(edit, monkeypatch):
+    hall = two_lines()
+    layouts = (editing.move(hall, in_line(), [position("packer", 24, y)]).layout for y in (11, 12, 13))
+    results = [editing.as_result(hall, layout) for layout in layouts]
+    found = replace(results[1], front=tuple(result.best for result in results))
+    monkeypatch.setattr(hallplan, "refine", lambda *_, **__: found)
+    page = edit()
+    page.click("#improve")
+    assert page.costs()[0] == "580"
+    page.click("#front [data-view='2']")
+    assert page.costs()[0] == "600" and page.is_drawn_at("packer", 24, 13)
+    page.tab.select_option("#layouts", "0")
     page.settle()
-    assert float(page.costs()[0].replace(",", "")) == pytest.approx(front[0].handling_cost, abs=0.01)
-    tab.press(f"#front [data-view='{len(front) - 1}']", "Enter")
-    page.settle()
-    assert session.shown.step.layout == front[-1].unpriced()
+    assert page.costs()[0] == "560"
     page.click("#undo")
-    assert session.shown.step.layout.poses == before
+    assert page.costs()[0] == "500" and page.tab.is_hidden("#offer")
 
 
 def test_names_stay_text(edit):
