@@ -86,8 +86,8 @@ function showJob(job) {
   else byId("progress").value = job.fraction;
   const [handling, conveyor] = job.least;
   const least = handling ? `: least handling cost ${handling}${conveyor ? `, conveyor cost ${conveyor}` : ""}` : "";
-  const slow = job.fraction === null && job.seconds > 8 ? ". The first search ever is compiled, which takes a minute." : "";
-  setText("job-figures", `${Math.floor(job.seconds)} s${least}${slow}`);
+  const compiling = job.fraction === null && job.seconds > 15 ? ". If the search must be compiled first, that takes a minute." : "";
+  setText("job-figures", `${Math.floor(job.seconds)} s${least}${compiling}`);
 }
 
 function showTip(event, quiet) {

@@ -1,7 +1,7 @@
 // The drawing, and what the page lays over it until the server has answered.
 const byId = (id) => document.getElementById(id);
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
-const MOST_CALLOUTS = 3;
+const MOST_CALLOUTS = 3, CALLOUT_GAP = 16; // messages, pixels
 const PADLOCK = "M-4.5 -1h1.2v-2a3.3 3.3 0 0 1 6.6 0v2h1.2v7h-9ZM-1.8 -1h3.6v-2a1.8 1.8 0 0 0 -3.6 0Z";
 
 function shape(name, attributes) {
@@ -131,27 +131,21 @@ class Plan {
     return this.#line(name, [a, { x: b.x, y: a.y }, b, { x: a.x, y: b.y }, a]);
   }
 
-  /** The checker's messages, below their marks: the one that was clicked, or else the first few. */
+  /** The checker's messages, clear of their marks and of the chosen machines: the one clicked, or the first few. */
   #callOut() {
-    const layer = byId("callouts"), { clientWidth, clientHeight } = this.element, placed = [];
-    layer.replaceChildren();
-    if (!this.view || this.dragged.size || this.wanted.size) return;
-    const marks = this.view.violations.map((mark, index) => ({ ...mark, index })).filter((mark) => mark.where);
-    const shown = this.fault === null ? marks.slice(0, MOST_CALLOUTS) : marks.filter((m) => m.index === this.fault);
-    for (const { where, message, index } of shown) {
-      const [x, y] = this.camera.onScreen({ x: (where.x0 + where.x1) / 2, y: where.y0 });
-      if (x < 0 || y < 0 || x > clientWidth || y > clientHeight) continue;
-      const note = layer.appendChild(document.createElement("div"));
-      note.textContent = `${index + 1}. ${message}`;
-      const { offsetWidth: width, offsetHeight: height } = note;
-      const left = clamp(x - width / 2, 4, clientWidth - width - 4);
-      let top = Math.min(y + 10, clientHeight - height - 4);
-      for (const other of placed.sort((a, b) => a.top - b.top)) {
-        const apart = left > other.right || left + width < other.left || top > other.bottom || top + height < other.top;
-        if (!apart) top = other.bottom + 2;
-      }
-      placed.push({ left, top, right: left + width, bottom: top + height });
-      Object.assign(note.style, { left: `${left}px`, top: `${top}px` });
-    }
+    const note = byId("callouts"), { clientWidth, clientHeight } = this.element;
+    const marks = (this.view?.violations ?? []).map((mark, index) => ({ ...mark, index })).filter((mark) => mark.where);
+    const shown = this.fault === null ? marks.slice(0, MOST_CALLOUTS) : marks.filter((mark) => mark.index === this.fault);
+    note.hidden = !shown.length || this.dragged.size > 0 || this.wanted.size > 0;
+    if (note.hidden) return;
+    note.textContent = shown.map(({ index, message }) => `${index + 1}. ${message}`).join("\n");
+    const { where } = shown[0], near = (box) => box.x1 >= where.x0 && box.x0 <= where.x1 && box.y1 >= where.y0 && box.y0 <= where.y1;
+    const boxes = [where, ...[...this.chosen].map((id) => this.machines.get(id).zone).filter(near)];
+    const [x, below] = this.camera.onScreen({ x: (where.x0 + where.x1) / 2, y: Math.min(...boxes.map((box) => box.y0)) });
+    const [, above] = this.camera.onScreen({ x: 0, y: Math.max(...boxes.map((box) => box.y1)) });
+    const { offsetWidth: width, offsetHeight: height } = note;
+    const top = below + CALLOUT_GAP + height < clientHeight ? below + CALLOUT_GAP : above - CALLOUT_GAP - height;
+    note.style.left = `${clamp(x - width / 2, 0, clientWidth - width)}px`;
+    note.style.top = `${clamp(top, 0, clientHeight - height)}px`;
   }
 }
