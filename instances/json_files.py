@@ -8,7 +8,7 @@ from typing import Any
 
 from hallplan.instances.draft import Draft
 from hallplan.instances.options import Reading
-from hallplan.instances.text import read_text
+from hallplan.instances.text import read_text, without_collection
 from hallplan.model import limits
 from hallplan.model.errors import InputError, JsonPath, Problem, shown
 
@@ -27,6 +27,7 @@ class _Object(dict[str, Any]):
     repeated: list[str]
 
 
+@without_collection()
 def load(path: Path, family: str, reading: Reading) -> Draft:
     """Read a JSON file whose `format` should be of this family."""
     text = read_text(path, reading).replace("\r\n", "\n").replace("\r", "\n")

@@ -107,7 +107,7 @@ def read_layout(
         raise InputError(f"{file}: this is a folder of results; name a file, such as {file / 'layout.json'}")
     if not _is_table(file):
         return json_files.load(file, "hallplan-layout", reading).finish(Layout)
-    from hallplan.instances.tables.gathering import gather_layout
+    from hallplan.instances.tables.positions import gather_layout
 
     layout = gather_layout(file, list(instance.machine) if instance else [], reading).finish(Layout)
     read_back.of_layout(layout, file, reading)

@@ -1,8 +1,11 @@
 """From a file's bytes to its text, whatever wrote it."""
 
 import codecs
+import gc
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from hallplan.instances.options import Reading
@@ -19,9 +22,21 @@ BOMS = {
 }
 FOREIGN = re.compile(r"[^\x00-\x7f]+")
 WESTERN = re.compile(r"[À-ÖØ-öø-ÿŒœŠšŽž]{1,3}|[°²³µ×€£§±·½¼–—\u2018\u2019“”„«»…®™ºª]|Ø")
-# Korean shares its codes with Chinese syllables from a to r. These of them mark a text as Chinese.
+# Korean shares its codes with Chinese syllables from a to r. Many of these mark a text as Chinese.
 SHOP_FLOOR = set("包备部仓产厂车冲出床打电垛发分割工焊货机加间拣检件接口库宽料流炉码名磨刨配喷品漆切清热")
 CURE = "save it as UTF-8, or name its encoding with --encoding"
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Parsing makes millions of objects and no cycles, and looking for these would take half the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def name_of(path: Path) -> str:
@@ -110,7 +125,7 @@ def _is_chinese(data: bytes) -> bool:
     if len(leads) < len(codes) / 2:
         return False
     maybe_korean = len(leads) == len(codes) and max(leads, default=0) <= 0xC8
-    return not maybe_korean or not SHOP_FLOOR.isdisjoint(text)
+    return not maybe_korean or 3 * sum(letter in SHOP_FLOOR for letter in text) >= len(text)
 
 
 def _candidates(data: bytes) -> list[str]:

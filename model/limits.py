@@ -8,6 +8,7 @@ AREAS = 5_000  # each of doors, obstacles and aisles
 LEGS = 50_000
 ENTRIES = 100_000  # each of flows, route steps and separations
 TERMS = 10_000  # in all of a user's own constraints
+ROWS = 110_000  # filled ones on a sheet that is used
 STEPS = 5_000  # in one route
 METRES = 100_000
 AMOUNT = 1e12  # also prices and capacities

@@ -84,6 +84,7 @@ def samples(tmp_path_factory):
         ("VALUES", 50, "a.xlsx", "filled cells"),
         ("VALUES", 50, "tables", "filled cells"),
         ("VALUES", 50, "a.json", "values"),
+        ("ROWS", 4, "a.xlsx", "filled rows"),
         ("SHEETS", 3, "a.xlsx", "sheets"),
         ("LEGS", 6, "a.json", "; leave out"),
     ],
@@ -92,6 +93,12 @@ def test_limits_are_named(monkeypatch, samples, limit, value, name, what):
     monkeypatch.setattr(limits, limit, value)
     with pytest.raises(InputError, match=f"limit of {value} ?{re.escape(what)}"):
         read(samples / name)
+
+
+def test_too_many_legs_are_blamed_on_the_file_with_the_flows(monkeypatch, samples):
+    monkeypatch.setattr(limits, "LEGS", 6)
+    with pytest.raises(InputError, match=r"^\S*materials\.csv: over the limit of 6 legs"):
+        read(samples / "a.json", flows=samples / "tables")
 
 
 def test_a_huge_file_is_refused(tmp_path):

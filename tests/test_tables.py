@@ -78,6 +78,11 @@ def test_an_unclear_code_page_needs_the_option(load):
     assert list(load(content, encoding="cp1251").machine) == ["пила"]
 
 
+def test_korean_is_not_taken_for_chinese(load):
+    with pytest.raises(InputError, match="--encoding"):
+        load("id,length,width\n꼬략랄 먕닥,2,3".encode("cp949"))
+
+
 FLOW_FORMS = {
     "list": "From, To, Intensity\nsaw, drill, 20\nSAW, Drill, 10\ndrill, saw, 10\nsaw, paint, 12.5\n",
     "chart": ",saw,drill,paint\nsaw,-,30,12.5\ndrill,10,x,0\npaint,,,\n",

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import groupby, islice, pairwise
 
 from hallplan.instances.tables.headings import HINT, headings, is_template, lacking, match, named_for
 from hallplan.instances.tables.schema import KINDS
 from hallplan.instances.tables.sheet import Cells, Note, Sheet, is_word, text_of
-from hallplan.instances.tables.table import HEADER_ROWS, TIERS, locate, turned
+from hallplan.instances.tables.table import HEADER_COLUMNS, HEADER_ROWS, TIERS, locate, turned
 from hallplan.model import limits
 
 FOUND_BY_CONTENT = {"machines", "materials", "flows"}  # these need no name
@@ -17,6 +17,8 @@ EXAMINED = 2_000  # rows of words on one sheet; a sheet with more is a long tabl
 
 def tables_on(sheet: Sheet) -> list[Sheet]:
     """Each table as a sheet of its own, with the rows and columns that it had."""
+    if sheet.is_cut:
+        return [sheet]
     if any(is_template(kind, sheet) for kind in KINDS.values()) and len(sheet.rows) == max(sheet.rows):
         return [sheet]
     pieces = [piece for band in _beside(sheet) for stack in _below(band) for piece in _beside(stack)]
@@ -108,7 +110,7 @@ def _starts(sheet: Sheet) -> list[int]:
 
 
 def _is_header(cells: Cells) -> bool:
-    heads = headings(cells)
+    heads = headings(dict(islice(cells.items(), HEADER_COLUMNS)))
     return any(not lacking(kind, match(kind, heads)) for kind in KINDS.values())
 
 

@@ -1,7 +1,7 @@
 """Which sheets hold flows and in what form, and whether two of them hold the same."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
@@ -15,6 +15,7 @@ from hallplan.instances.tables.schema import KINDS
 from hallplan.instances.tables.sheet import Measured, Sheet, is_word, text_of
 from hallplan.instances.tables.sources import Pile, certainty
 from hallplan.instances.tables.table import locate
+from hallplan.model import limits
 from hallplan.model.errors import InputError, shown
 
 
@@ -94,6 +95,32 @@ def compare_with_routes(sheet: Sheet, draft: Draft, pile: Pile) -> None:
         pile.reading.tell(sheet.place, "its flows add to those of the routes" + both * bool(shared))
     totals = (f"{sum(amounts.values()):.10g}" for amounts in (routes, flows))
     pile.reading.understood.append("The routes ({}) and the flows ({}) add up.".format(*totals))
+
+
+def enforce_legs(draft: Draft, place: str) -> None:
+    """Here the file with the flows can be named, and nothing slow has been done yet."""
+    ports = Counter(
+        (str(machine.get("id")), str(port.get("kind")))
+        for machine in draft.listed("machines")
+        if isinstance(machine, dict) and isinstance(machine.get("ports"), list)
+        for port in machine["ports"]
+        if isinstance(port, dict)
+    )
+
+    def end(owner: object, port: object, kind: str) -> tuple[str, str]:
+        return str(owner), str(port) if ports.get((str(owner), kind), 0) > 1 else ""
+
+    legs = {
+        (end(flow.get("from"), flow.get("from_port"), "out"), end(flow.get("to"), flow.get("to_port"), "in"))
+        for flow in draft.listed("flows")
+        if flow.get("amount")
+    }
+    legs |= {
+        (end(a.get("at"), a.get("out"), "out"), end(b.get("at"), b.get("in"), "in"))
+        for material in draft.listed("materials")
+        for a, b in pairwise(material["route"] if material.get("amount") else ())
+    }
+    limits.enforce(len(legs), limits.LEGS, "legs", place, "leave out the smallest flows")
 
 
 def _by_pair(hops: Iterable[tuple[Any, Any, float | None]]) -> dict[tuple[str, str], float]:

@@ -1,4 +1,4 @@
-"""From sheets to the JSON form of an instance or a layout."""
+"""From sheets to the JSON form of an instance."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,15 +10,22 @@ from typing import Any
 from hallplan.instances.draft import Draft
 from hallplan.instances.options import Reading
 from hallplan.instances.tables.chart import add_flows, find_chart
-from hallplan.instances.tables.flow_sheets import compare_with_routes, form_of_flows, nearest_form, screen
+from hallplan.instances.tables.flow_sheets import (
+    compare_with_routes,
+    enforce_legs,
+    form_of_flows,
+    nearest_form,
+    screen,
+)
 from hallplan.instances.tables.headings import EXACT
 from hallplan.instances.tables.names import Names
 from hallplan.instances.tables.routes import add_materials
 from hallplan.instances.tables.rows import Row, read_rows
-from hallplan.instances.tables.schema import KINDS, POSITIONS, Kind
+from hallplan.instances.tables.schema import KINDS, Kind
 from hallplan.instances.tables.sheet import Sheet, text_of
 from hallplan.instances.tables.sources import Pile, certainty, open_sheets
 from hallplan.instances.tables.table import locate
+from hallplan.instances.text import without_collection
 from hallplan.model import limits
 from hallplan.model.errors import InputError, JsonPath, Problem, shown, suggestion
 from hallplan.model.geometry import FACINGS
@@ -97,6 +104,7 @@ class Gatherer:
             for row in self._rows(pile, "separations"):
                 self.draft.add("separations", self._resolved(row, ("a", "b"), names), row.place)
 
+    @without_collection()
     def flows(self, pile: Pile) -> None:
         """The materials and the flows."""
         names = self._names()
@@ -115,6 +123,8 @@ class Gatherer:
                     self._flows(taken, form(taken) or nearest_form(taken, key), names)
         if fits.keys() <= pile.taken.keys():
             compare_with_routes(pile.taken["flows"], self.draft, pile)
+        for key in sorted(fits.keys() & pile.taken.keys())[:1]:
+            enforce_legs(self.draft, pile.taken[key].place)
         self._match_ports()
 
     def flows_from(self, path: Path, first: Pile) -> None:
@@ -259,26 +269,3 @@ def _whole(sheet: Sheet, path: JsonPath) -> str:
 
 def _within(row: Row, key: str, path: JsonPath) -> str:
     return row.place((key, *path))
-
-
-def gather_layout(path: Path, ids: list[str], reading: Reading) -> Draft:
-    """A layout from a table of id, x, y and facing."""
-    draft = Draft({"machines": []}, {(): lambda _: str(path)})
-    pile = Pile(open_sheets(path, reading), reading)
-    pile.meant_as(POSITIONS.name)
-    sheet = pile.take(POSITIONS, partial(_fits, POSITIONS), nameless=True, hidden=True)
-    if sheet is None:
-        raise InputError(f"{path}: found no positions; give a table 'positions' with id, x, y and facing")
-    names = Names(ids, reading)
-    for row in read_rows(locate(POSITIONS, sheet), draft, reading):
-        options = [name for name in (row.entry.get("id"), text_of(row.cell("other id"))) if name]
-        if options:
-            row.entry["id"] = names.resolve(
-                next((n for n in options if n in names), options[0]), row.at("id")
-            )
-        draft.add("machines", row.entry, row.place)
-    if not draft.data["machines"]:
-        raise InputError(f"{sheet.place}: the table has no rows; add one for each machine")
-    if any("facing" not in entry for entry in draft.data["machines"]):
-        reading.tell(sheet.place, "machines without a facing face up")
-    return draft

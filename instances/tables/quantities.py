@@ -7,6 +7,7 @@ from typing import Any
 
 from hallplan.instances.draft import Draft, Place
 from hallplan.instances.options import Reading
+from hallplan.instances.tables.flow_sheets import enforce_legs
 from hallplan.model import limits
 from hallplan.model.errors import InputError, JsonPath, Problem
 
@@ -47,6 +48,7 @@ def multiply(draft: Draft, reading: Reading) -> None:
         )
     draft.rewrite("machines", lambda machine: (machine | {"id": name} for name in each(machine["id"])))
     draft.rewrite("flows", shared)
+    enforce_legs(draft, first)
     draft.rewrite(
         "separations", lambda s: (s | {"a": a, "b": b} for a, b in product(each(s["a"]), each(s["b"])))
     )

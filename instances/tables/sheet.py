@@ -55,6 +55,7 @@ class Sheet:
     rows: dict[int, Cells]  # the filled rows, by the number that a spreadsheet shows
     separator: str = ""  # of a CSV file
     hidden: bool = False
+    is_cut: bool = False  # it has too many rows for any table, so the rest was not read
     fields: dict[int, int] = field(default_factory=dict)  # of each row of a file with commas, empty ones too
     hidden_rows: dict[int, str] = field(default_factory=dict)  # "hidden" or "struck out"
     hidden_columns: set[int] = field(default_factory=set)
@@ -77,11 +78,12 @@ def text_of(cell: Cell | None) -> str:
     """A cell as a name: 1.0 is 1, and a wrapped or padded text is one plain line."""
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else repr(cell)
-    if not isinstance(cell, str):
-        return ""
-    if cell.startswith("'") and is_fragile(cell):
-        return cell[1:]
-    return plain(cell)
+    return _name(cell) if isinstance(cell, str) else ""
+
+
+@lru_cache(maxsize=4096)
+def _name(text: str) -> str:
+    return text[1:] if text.startswith("'") and is_fragile(text) else plain(text)
 
 
 def is_word(cell: Cell | None) -> bool:

@@ -12,6 +12,7 @@ from hallplan.instances.tables.schema import KINDS, POSITIONS, Kind
 from hallplan.instances.tables.sheet import Note, Sheet, key_of
 from hallplan.instances.tables.statements import phrases
 from hallplan.instances.tables.table import HEADER_ROWS
+from hallplan.instances.text import without_collection
 from hallplan.model import limits
 from hallplan.model.errors import InputError, Problem
 
@@ -27,6 +28,7 @@ def csv_files(folder: Path) -> list[Path]:
     return sorted(path for path in paths if not path.name.startswith((".", "~$")))
 
 
+@without_collection()
 def open_sheets(path: Path, reading: Reading) -> list[Sheet]:
     if not path.is_dir():
         if path.suffix.lower() not in WORKBOOKS:
@@ -102,6 +104,8 @@ class Pile:
         if rivals:
             fault = f"this and {first.name or first.corner!r} could both hold the {kind.name}"
             raise InputError(f"{rivals[0].place}: {fault}; give the name {kind.name!r} to the right one only")
+        if first.is_cut:
+            limits.enforce(len(first.rows), limits.ROWS, "filled rows", first.place, "plan the hall in parts")
         if first.hidden:
             self.reading.tell(first.place, f"taken as the {kind.name} though it is hidden, as no other fits")
         elif best < EXACT or first.corner:

@@ -1,7 +1,7 @@
 """Finding a table's header on a sheet. It may take up to three rows, or run down a column."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from hallplan.instances.options import unit_called
@@ -19,6 +19,7 @@ from hallplan.instances.tables.schema import Kind
 from hallplan.instances.tables.sheet import Cells, Note, Sheet, is_word, key_of, text_of
 
 HEADER_ROWS = 40  # the filled rows that may hold the header
+HEADER_COLUMNS = 100  # the filled cells of a row that decide whether it is the header
 TIERS = 3  # the rows that one header may take
 UNIT_HEADINGS = {"unit", "units", "uom", "lengthunit", "unitofmeasure", "einheit", "masseinheit", "单位"}
 
@@ -81,17 +82,24 @@ def locate(kind: Kind, sheet: Sheet) -> Table:
     """The likeliest header on the sheet. It may lack columns."""
     if is_template(kind, sheet):
         return Table(kind, sheet, 1, headings(sheet.rows[1]))
-    tables = [
-        table for number in islice(sheet.rows, HEADER_ROWS) for table in headers_at(kind, sheet, number)
+    top = {
+        n: dict(islice(cells.items(), HEADER_COLUMNS)) for n, cells in islice(sheet.rows.items(), HEADER_ROWS)
+    }
+    corner = replace(
+        sheet,
+        rows=top,
+        merged=[span for span in sheet.merged if span.top in top][: len(top) * HEADER_COLUMNS],
+    )
+    options = [
+        (table, tiers) for number in top for tiers, table in enumerate(headers_at(kind, corner, number))
     ]
     if kind.single:
-        tables.append(turned(kind, sheet, islice(sheet.rows, HEADER_ROWS)))
+        options.append((turned(kind, sheet, top), 0))
+    if not options:
+        return Table(kind, sheet, 1, {})
     # Of complete headers the fullest wins, since a title block may hold a few of the words too.
-    return min(
-        tables,
-        key=lambda t: (len(t.lacking), -len(t.found), -t.joined),
-        default=Table(kind, sheet, 1, {}),
-    )
+    best, tiers = min(options, key=lambda o: (len(o[0].lacking), -len(o[0].found), -o[0].joined))
+    return best if best.downwards else list(headers_at(kind, sheet, best.header))[: tiers + 1][-1]
 
 
 def headers_at(kind: Kind, sheet: Sheet, number: int) -> Iterator[Table]:

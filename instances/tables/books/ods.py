@@ -30,7 +30,9 @@ def read_ods(parts: Parts, book: Book) -> None:
         reader.note_style(tag, element)
     for tag, element in elements(parts["content.xml"]):
         if tag == "table-row":
-            reader.row(element)
+            reader.sheet.is_cut = len(reader.sheet.rows) > limits.ROWS
+            if not reader.sheet.is_cut:
+                reader.row(element)
             element.clear()
         elif tag == "table-column":
             reader.column(element)

@@ -108,6 +108,9 @@ class _Page:
                     sheet.hidden_rows[row] = "hidden"
                 self._row(element, row)
                 element.clear()
+                if len(sheet.rows) > limits.ROWS:
+                    sheet.is_cut = True
+                    break
             elif tag == "col" and element.get("hidden") in TRUE:
                 hidden.append((int(element.attrib["min"]) - 1, int(element.attrib["max"])))
             elif tag == "mergeCell":
