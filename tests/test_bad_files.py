@@ -97,7 +97,7 @@ def test_limits_are_named(monkeypatch, samples, limit, value, name, what):
 
 def test_too_many_legs_are_blamed_on_the_file_with_the_flows(monkeypatch, samples):
     monkeypatch.setattr(limits, "LEGS", 6)
-    with pytest.raises(InputError, match=r"^\S*materials\.csv: over the limit of 6 legs"):
+    with pytest.raises(InputError, match=r"^\S*flows\.csv: over the limit of 6 legs"):
         read(samples / "a.json", flows=samples / "tables")
 
 

@@ -1,7 +1,10 @@
 """Routes, charts and lists give the right legs; quantities share them."""
 
+from itertools import pairwise, permutations
+from random import Random
+
 import pytest
-from planner_files import EQUIPMENT, LEGS, SIZES, Page, legs
+from planner_files import EQUIPMENT, LEGS, SIZES, Page, legs, sizes
 
 from hallplan.model import InputError
 
@@ -28,6 +31,9 @@ FLOWS = {
     "b,cut,9,saw,20\nb,bore,2,drill,\nc,cut,3,saw,12.5\nc,coat,1,paint,",
     "parts of one name": "Drawing,Name,Machine,Qty\nD1,lid,saw,10\n,,drill,\n,,saw,\n"
     "D2,lid,saw,20\n,,drill,\nD3,box,saw,12.5\n,,paint,",
+    "one name twice": "Part,Qty,Machine\nlid,10,saw\n,,drill\n,,saw\n"
+    "lid,20,saw\n,,drill\nc,12.5,saw\n,,paint",
+    "a mean of flows": [*LIST, ["Promedio", None, 17.5]],
     "numbered rows": "No,Part,Machine,Qty\n1,a,saw,10\n2,a,drill,10\n3,a,saw,10\n4,b,saw,20\n5,b,drill,20\n"
     "6,c,saw,12.5\n7,c,paint,12.5",
     "steps under one heading": Page(
@@ -151,3 +157,17 @@ def test_a_quantity_gives_numbered_machines_that_share_the_flows(load, guesses):
     )
     assert [(s.a, s.b) for s in instance.separations] == [("saw-1", "paint"), ("saw-2", "paint")]
     assert any("2 of 'saw' become 'saw-1' to 'saw-2'" in guess for guess in guesses)
+
+
+@pytest.mark.parametrize("ids", ["123456", "ABCDHL"])
+def test_plain_tables_are_not_mistaken_for_anything_else(load, ids):
+    """Small numbers and single letters resemble headings, totals and the start of another table."""
+    random = Random(1)
+    for _ in range(25):
+        size = {name: (random.randint(1, 4), random.randint(1, 4)) for name in ids}
+        flows = {pair: random.randint(1, 6) for pair in permutations(ids, 2) if random.random() < 0.4}
+        flows |= dict.fromkeys(pairwise(ids), 1)
+        rows = [["", *ids], *([a, *(flows.get((a, b), "") for b in ids)] for a in ids)]
+        equipment = "Name,Length,Width\n" + "\n".join(f"{n},{a},{b}" for n, (a, b) in size.items())
+        instance = load(equipment, "\n".join(",".join(map(str, row)) for row in rows))
+        assert (sizes(instance), legs(instance)) == (size, flows)

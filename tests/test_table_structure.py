@@ -32,6 +32,14 @@ MACHINES = {
         ["Plant", 9.5, 8.25],
     ],
     "formulas": [HEADER, *M, ["Key figure", "=MEDIAN(B2:B4)", "=SUBTOTAL(9,$C$2:$C$4)"]],
+    "rounded mean": [HEADER, *M, ["Promedio", 3.2, 2.8]],
+    "extremes": [HEADER, *M, [], ["Largest", 4, 4], ["Smallest", 2.5, 1.25]],
+    "sum of areas": [
+        [*HEADER, "Area"],
+        *([*row, row[1] * row[2]] for row in M),
+        ["Floor", None, None, 27.25],
+    ],
+    "added up by hand": [HEADER, *M, ["Razem", "=B2+B3+B4", "=C2+C3+C4"]],
     "one figure": [HEADER, *M, ["Total floor area", 27.25]],
     "hidden": Page([HEADER, SAW, ["saw", 9, 9], DRILL, ["old", "?", 1], PAINT], hidden=[3, 5]),
     "hidden, but in use": Page([HEADER, *M], hidden=[3]),
@@ -101,6 +109,7 @@ TOGETHER = {
     ],
     "a chart below": [["Equipment"], HEADER, *M, [], ["Trips a day"], [], *CHART],
     "a chart above": [*CHART, [], HEADER, *M],
+    "distances below": {"Machines": [HEADER, *M], "Flows": [*CHART, [], ["Distances"], *CHART]},
     "in a CSV": EQUIPMENT + "\nfrom,to,trips\nsaw,drill,30\ndrill,saw,10\nsaw,paint,12.5",
     "a hidden older sheet": {
         "Machines": [HEADER, *M],
@@ -128,6 +137,7 @@ def test_a_whole_hall_on_one_sheet(load):
 REFUSED = {
     "two lists": ([HEADER, *M, [], ["Name", "L [ft]", "W [ft]"], ["oven", 9, 9]], None, "two tables"),
     "a strange table": ([HEADER, *M, [], ["Shift", "Start", "End"], ["early", 6, 14]], None, "second table"),
+    "transposed": ("Name,saw,drill\nLength,2,3\nWidth,3,1", None, "transpose"),
     "no size": ([HEADER, SAW, ["oven"], DRILL], None, "'oven' is missing"),
     "cut before a remark": (EQUIPMENT, "from,to,trips,note\nsaw,drill,3,a\nsaw,paint,1,200", "1,200"),
     "cut in every row": (EQUIPMENT, "from,to,trips\nsaw,drill,3,000\nsaw,paint,1,200", "3,000"),

@@ -21,6 +21,8 @@ TITLES = [
     "Dimensions in cm (converted from inches)",
     "Sizes in cm; the hall is 60 m long",
     "Length unit = cm",
+    "1) Size/cm",
+    "Sizes in cm, hall in m",
     "单位:厘米",
 ]
 IN_CM = {title: [[title], HEADER, *CM] for title in TITLES} | {

@@ -4,15 +4,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import groupby, islice, pairwise
 
+from hallplan.instances.tables.direction import other_matter
 from hallplan.instances.tables.headings import HINT, headings, is_template, lacking, match, named_for
-from hallplan.instances.tables.schema import KINDS
+from hallplan.instances.tables.schema import KINDS, Kind
 from hallplan.instances.tables.sheet import Cells, Note, Sheet, is_word, text_of
 from hallplan.instances.tables.table import HEADER_COLUMNS, HEADER_ROWS, TIERS, locate, turned
 from hallplan.model import limits
 
 FOUND_BY_CONTENT = {"machines", "materials", "flows"}  # these need no name
 FIGURES = 15  # the rows that names with their values beside them may take
-EXAMINED = 2_000  # rows of words on one sheet; a sheet with more is a long table of words
+EXAMINED = 5_000  # rows that might be headers; a sheet with more is one long table
 
 
 def tables_on(sheet: Sheet) -> list[Sheet]:
@@ -42,6 +43,8 @@ def _name(piece: Sheet) -> str:
     """Its title or its sheet's name, if that is of a kind that it fits; or else the one kind that it fits."""
     kinds = [kind for kind in KINDS.values() if locate(kind, piece).fits]
     title = _title(next(iter(piece.rows.values())))
+    if not kinds and other_matter([title]):
+        return title
     for name in (title, piece.name):
         named = [kind for kind in KINDS.values() if named_for(name, kind)]
         if any(kind in kinds or (kind.name == "flows" and not kinds) for kind in named):
@@ -89,13 +92,12 @@ def _starts(sheet: Sheet) -> list[int]:
     last_header, last_title, has_values, examined = None, "", True, 0
     for index, (number, cells) in enumerate(rows.items()):
         is_wordy = len(cells) > 1 and all(map(is_word, cells.values()))
-        is_fresh = len(cells) > 1 and len(rows.get(number - 1, ())) < max(2, len(cells) - 1)
+        is_fresh = len(cells) > 1 and len(rows.get(number - 1, ())) < 2
         examined += is_wordy or is_fresh
-        if examined > EXAMINED and not (is_wordy and is_fresh and examined < 10 * EXAMINED):
-            continue
-        ahead = numbers[index : index + FIGURES] if is_fresh else []
-        if ((is_wordy or (is_fresh and is_word(cells[min(cells)]))) and _is_header(cells)) or (
-            is_fresh and (_heads_chart(cells, [rows[n] for n in ahead[1:]]) or _are_figures(sheet, ahead))
+        if examined > EXAMINED:
+            break
+        if (is_wordy or is_fresh) and _starts_table(
+            sheet, numbers[index : index + FIGURES], is_wordy, is_fresh
         ):
             start = _with_title(sheet, numbers, index)
             title = next((k.name for k in KINDS.values() if named_for(_title(rows[start]), k) > HINT), "")
@@ -109,9 +111,29 @@ def _starts(sheet: Sheet) -> list[int]:
     return starts
 
 
+def _starts_table(sheet: Sheet, ahead: list[int], is_wordy: bool, is_fresh: bool) -> bool:
+    """Of the first of these rows. It is fresh if a gap or a title comes before it."""
+    cells = sheet.rows[ahead[0]]
+    if (is_wordy or (is_fresh and is_word(cells[min(cells)]))) and _is_header(cells):
+        return True
+    return is_fresh and (
+        _heads_chart(cells, [sheet.rows[n] for n in ahead[1:]]) or _are_figures(sheet, ahead)
+    )
+
+
 def _is_header(cells: Cells) -> bool:
+    """Only routes have numbers among their headings. Single letters alone may as well be machines."""
     heads = headings(dict(islice(cells.items(), HEADER_COLUMNS)))
-    return any(not lacking(kind, match(kind, heads)) for kind in KINDS.values())
+    for kind in KINDS.values() if all(map(is_word, cells.values())) else [KINDS["materials"]]:
+        found = match(kind, heads)
+        if _is_whole(kind, found) and any(len(heads[columns[0]].text) > 1 for columns in found.values()):
+            return True
+    return False
+
+
+def _is_whole(kind: Kind, found: dict[str, list[int]]) -> bool:
+    """`Size` alone would do for a hall, but it also stands in title blocks and notes."""
+    return not lacking(kind, found) and not (kind.single and "size" in found)
 
 
 def _heads_chart(cells: Cells, below: list[Cells]) -> bool:
@@ -120,12 +142,11 @@ def _heads_chart(cells: Cells, below: list[Cells]) -> bool:
     for side in range(max(first - 2, 0), first + 2):
         labels = {i: text_of(cell) for i, cell in cells.items() if i > side}
         again = {text_of(row.get(side)) for row in below} & set(labels.values())
-        numbered = not any(is_word(cells[i]) for i in labels)
-        if numbered and (len(again) < 3 or (side in cells and not is_word(cells[side]))):
+        is_numbered = not any(is_word(cells[i]) for i in labels)
+        if is_numbered and (len(again) < 3 or side > first or (side in cells and not is_word(cells[side]))):
             continue
-        if len(again) > 1 and not any(
-            len(text_of(c)) > 1 and is_word(c) for i, c in below[0].items() if i in labels
-        ):
+        beneath = (cell for i, cell in below[0].items() if i in labels) if len(again) > 1 else None
+        if beneath and not any(is_word(cell) and cell not in ("x", "X", "×") for cell in beneath):
             return True
     return False
 
@@ -136,7 +157,7 @@ def _are_figures(sheet: Sheet, numbers: list[int]) -> bool:
     own = [number for _, number in run]
     if len(own) < 2 or any(len(sheet.rows[number]) > 3 for number in own):
         return False
-    return any(not turned(kind, sheet, own).lacking for kind in KINDS.values() if kind.single)
+    return any(_is_whole(kind, turned(kind, sheet, own).found) for kind in KINDS.values() if kind.single)
 
 
 def _with_title(sheet: Sheet, numbers: list[int], index: int) -> int:

@@ -21,6 +21,7 @@ from hallplan.model import limits
 from hallplan.model.errors import InputError, Problem, shown
 from hallplan.model.spelling import REMARK, is_total
 
+RATE = re.compile(r"\b(per|pro|je) \w|[^\W\d]{3} ?/ ?[^\W\d]+$")
 FOOTNOTE = re.compile(r"[*†¹²³(]|\d\) |.*[:：]$|(\S+ ){3}.*\.$")  # noqa: RUF001
 
 
@@ -29,7 +30,9 @@ def find_entries(table: Table, reading: Reading) -> None:
     sheet, used = table.sheet, table.used
     body = {number: cells for number, cells in sheet.rows.items() if number > table.header}
     if body and not table.downwards and _is_unit_row(table, body[first := next(iter(body))]):
-        table.unit_row = body.pop(first)
+        table.unit_row = dict(body.pop(first))
+        for span in (span for span in sheet.merged if span.top == first and span.left in table.unit_row):
+            table.unit_row |= {i: table.unit_row[span.left] for i in used if span.left < i <= span.right}
     header = [sheet.rows[table.header].get(i) for i in used] if body else []
     for number, cells in body.items():
         if is_remark(cells) or used.isdisjoint(cells):
@@ -61,6 +64,8 @@ def _is_unit_row(table: Table, cells: Cells) -> bool:
     if not all(is_word(cell) or cell in DASHES or "1/" in str(cell) for cell in numeric):
         return False
     if any(unit_called(text_of(cells.get(i))) for i in lengths):
+        return True
+    if table.kind.name == "flows" and any(RATE.search(text_of(cell)) for cell in numeric):
         return True
     names = [text_of(cells.get(i)) for i in table.columns("name").values()]
     is_nameless = all(not key_of(name) or name[0] in "([" or key_of(name) == "unit" for name in names)
@@ -102,7 +107,7 @@ def _drop_notes(table: Table, reading: Reading) -> None:
         own = [text_of(cell) for i, cell in cells.items() if i in used]
         after_gap, is_lone = number - 1 not in table.rows, len(own) == 1
         is_note = bool(REMARK.match(own[0]) or own[0].endswith(":") or (is_lone and FOOTNOTE.match(own[0])))
-        if is_total(own[0]) or (not is_note and _continues_a_route(table, cells, is_lone)):
+        if is_total(own[0]) or (not is_note and _continues_a_route(table, number, is_lone)):
             continue
         is_footer = is_footer or (after_gap and number > entries[-1])
         has_sections = has_sections or (is_lone and number < entries[0])
@@ -129,11 +134,11 @@ def _has_numbers(table: Table, cells: Cells, main: list[int]) -> bool:
     return count == len(main) or (count > 0 and not text_of(next(iter(cells.values()))).endswith(":"))
 
 
-def _continues_a_route(table: Table, cells: Cells, is_lone: bool) -> bool:
+def _continues_a_route(table: Table, number: int, is_lone: bool) -> bool:
     """A part's name and its amount may stand in its first row only, or in a row of their own."""
-    if table.kind.name != "materials":
+    if table.kind.name != "materials" or (is_lone and "at" not in table.found):
         return False
-    return not is_lone or "at" in table.found
+    return not is_lone or any(table.found["at"][0] in table.rows.get(n, ()) for n in (number, number + 1))
 
 
 def _fill_merged(table: Table, reading: Reading) -> None:

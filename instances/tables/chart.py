@@ -169,6 +169,11 @@ def _is_turned(chart: Chart, names: Names) -> bool:
         cure = "write 'From' beside the senders and 'To' beside the receivers, or 'From/To' if the rows send"
         message = f"the chart's labels leave its direction in doubt; {cure}"
         raise InputError([Problem(message, place=sheet.at(top, side))])
+    beside = [label for (n, i), label in labels.items() if n > top and i < side]
+    above = [label for (n, i), label in labels.items() if n == top - 1 and i > side]
+    if not votes and len(beside) == len(above) == 1 and beside != above:
+        guess = f"warning: {shown(beside[0])} is taken for 'From', and {shown(above[0])} for 'To'"
+        names.reading.tell(sheet.at(top, side), f"{guess}; if that is wrong, label them so")
     return votes == {"top"}
 
 

@@ -7,7 +7,7 @@ from hallplan.instances.options import Reading, unit_called
 from hallplan.instances.tables.headings import lacking, match
 from hallplan.instances.tables.sheet import DASHES, Note, is_word, key_of, letters, text_of
 from hallplan.instances.tables.statements import phrases
-from hallplan.instances.tables.table import UNIT_HEADINGS, Table
+from hallplan.instances.tables.table import HEADER_ROWS, UNIT_HEADINGS, Table, turned
 from hallplan.model.errors import InputError, Problem, shown, suggestion
 
 TIMES = re.compile(r"(?<=[\d'\"a-z.]) ?[x×*] ?(?=\d)", re.IGNORECASE)
@@ -26,6 +26,8 @@ def check_header(table: Table, reading: Reading) -> None:
         titles = ", ".join(shown(head.text) for head in list(table.heads.values())[:20])
         fault = f"the {table.kind.name} table has no column {' or '.join(map(repr, table.lacking))}"
         cure = f"add it or rename one (the headings found: {titles})" if titles else "add a row of headings"
+        if len(sheet.rows) < HEADER_ROWS and not turned(table.kind, sheet, sheet.rows).lacking:
+            fault, cure = "the headings run down a column", "transpose the table, so that they fill a row"
         raise InputError([Problem(f"{fault}; {cure}", place=table.at(table.header))])
     if hidden := sorted(sheet.hidden_columns & {i for columns in table.found.values() for i in columns}):
         titles = ", ".join(shown(table.title(i)) for i in hidden)
@@ -49,6 +51,8 @@ def settle_columns(table: Table, reading: Reading) -> None:
         _fill_senders(table, reading)
     else:
         _prefer_unique_ids(table)
+    if table.kind.name == "machines" and "quantity" not in table.found:
+        _find_quantity(table, reading)
     if "size" in table.found:
         _split_size(table)
     used = {i for columns in table.found.values() for i in columns}
@@ -74,10 +78,11 @@ def settle_columns(table: Table, reading: Reading) -> None:
 
 def _doubts(table: Table, unknown: list[int]) -> list[Problem]:
     problems = []
-    for name, (first, *others) in table.found.items():
-        for other in others[:1]:
-            message = f"this and {table.title(first)!r} could both be the {name}; rename or remove one"
-            problems.append(Problem(message, place=table.at(table.header, other)))
+    if twice := [name for name, columns in table.found.items() if len(columns) > 1]:
+        first, other, *_ = table.found[twice[0]]
+        more = f" (so too for {' and '.join(twice[1:])})" if twice[1:] else ""
+        message = f"this and {table.title(first)!r} could both be the {twice[0]}{more}; rename or remove one"
+        problems.append(Problem(message, place=table.at(table.header, other)))
     absent = [column.name for column in table.kind.columns if column.note and column.name not in table.found]
     for i in unknown:
         key = table.heads[i].key
@@ -163,6 +168,19 @@ def _prefer_unique_ids(table: Table) -> None:
         found["id"], found["other id"] = found["other id"], found["id"]
 
 
+def _find_quantity(table: Table, reading: Reading) -> None:
+    """`Units` is one if it holds whole numbers. So may `Number` be, if these repeat."""
+    for i, head in table.heads.items():
+        values = [text for text in _values(table, i) if text] if head.key in ("units", "number") else []
+        if not values or not all(map(str.isdecimal, values)) or [i] == table.found["id"]:
+            continue
+        if head.key == "units":
+            table.found["quantity"] = [i]
+        elif len(set(values)) < len(values):
+            guess = "warning: these numbers repeat; if they count the machines, head them 'Quantity'"
+            reading.tell(table.at(table.header, i), guess)
+
+
 def _fill_senders(table: Table, reading: Reading) -> None:
     """A list that is grouped by sender may name each one once only, as a pivot table does."""
     column = table.found["from"][0]
@@ -197,7 +215,9 @@ def _find_part_and_step(table: Table, reading: Reading) -> None:
     }
     parts = _filled_down(_values(table, found["id"][0]))
     for i, values in others.items():
-        if i < found["at"][0] and _divides(values := _filled_down(values), parts):
+        if (i < found["at"][0] or i in found.get("other id", ())) and _divides(
+            values := _filled_down(values), parts
+        ):
             found["part"] = [i]
             parts = values
             reading.tell(table.sheet.place, f"{table.title(i)!r} tells apart parts of the same name")

@@ -36,7 +36,8 @@ def refuse_cut_numbers(
         beyond = last + 1 in cells and not is_word(cells[last + 1])
         has_note = last + 1 not in cells and max(cells) > last
         is_long = not is_ragged and (beyond or (sheet.fields[number] > usual and not has_note))
-        for i in reversed(cells) if is_long or wordy else ():
+        is_shifted = beyond and is_word(cells.get(min(numeric, default=0)))  # by a comma in a name
+        for i in reversed(cells) if (is_long or wordy) and not is_shifted else ():
             if i in numeric and WHOLE.fullmatch(str(cells[i])) and REST.fullmatch(str(cells.get(i + 1))):
                 text = f"{cells[i]},{cells[i + 1]}"
                 if THOUSANDS.fullmatch(text) and (is_long or i + 1 in wordy):

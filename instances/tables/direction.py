@@ -9,9 +9,24 @@ from hallplan.instances.tables.schema import AMOUNT
 from hallplan.instances.tables.sheet import key_of, words_of
 from hallplan.instances.tables.statements import statements
 
-ENDS = dict.fromkeys(("from", "von", "source", "origin", "sender", "senders", "quelle", "从", "起点"), "from")
+ENDS = dict.fromkeys(
+    ("from", "von", "source", "origin", "sender", "senders", "sending", "quelle", "从", "起点"), "from"
+)
 ENDS |= dict.fromkeys(
-    ("to", "nach", "target", "destination", "receiver", "receivers", "senke", "ziel", "到", "至", "终点"),
+    (
+        "to",
+        "nach",
+        "target",
+        "destination",
+        "receiver",
+        "receivers",
+        "receiving",
+        "senke",
+        "ziel",
+        "到",
+        "至",
+        "终点",
+    ),
     "to",
 )
 LINES = dict.fromkeys(("row", "rows", "zeile", "zeilen", "行", "↓", "▼"), "side")
@@ -22,6 +37,7 @@ OTHER_MATTER = re.compile(
 )
 FLOW_WORDS = {key_of(word) for word in AMOUNT.split(",")} - {"value", "units", "rate", "weight"}
 FLOW_WORDS |= {"flows", "amount", "amounts", "materialfluss", "mengen"}
+COST_CENTRE = re.compile(r"cost cent\w+|kostenstelle\w*", re.IGNORECASE)
 SAMPLE = 25  # of the machines whose triangles are tried
 
 
@@ -58,7 +74,7 @@ def other_matter(labels: Iterable[str]) -> str:
     """The label that speaks of distances, costs, times or closeness, or gives a unit of length."""
     for label in labels:
         in_metres = any(s.is_firm and s.unit in UNITS for s in statements(label))
-        if in_metres or any(OTHER_MATTER.fullmatch(word) for word in words_of(label)):
+        if in_metres or any(OTHER_MATTER.fullmatch(word) for word in words_of(COST_CENTRE.sub("", label))):
             return label
     return ""
 

@@ -94,7 +94,7 @@ def compare_with_routes(sheet: Sheet, draft: Draft, pile: Pile) -> None:
         )
         pile.reading.tell(sheet.place, "its flows add to those of the routes" + both * bool(shared))
     totals = (f"{sum(amounts.values()):.10g}" for amounts in (routes, flows))
-    pile.reading.understood.append("The routes ({}) and the flows ({}) add up.".format(*totals))
+    pile.reading.understood.append("Of that, the routes give {} and the flows {}.".format(*totals))
 
 
 def enforce_legs(draft: Draft, place: str) -> None:

@@ -234,15 +234,17 @@ class Gatherer:
         pose = {key: entry.pop(key) for key in ("x", "y", "facing") if key in entry}
         if entry.pop("stays", False):
             entry["fixed"] = pose | entry.get("fixed", {})
-        count, name = entry.pop("count", 1), entry.get("id")
+        count, name = entry.pop("quantity", 1), entry.get("id")
         if count < 1 or count % 1:
             fault = "but the flows name it" if count == 0 else "which is no whole number above 0"
             self.draft.complain(
-                row.at("count"), f"the quantity of {name!r} is {count:g}, {fault}; correct it"
+                row.at("quantity"), f"the quantity of {name!r} is {count:g}, {fault}; correct it"
             )
         elif count > 1 and "fixed" in entry:
             cure = "give each its own row and name"
-            self.draft.complain(row.at("count"), f"{count:g} of {name!r} cannot be fixed on one spot; {cure}")
+            self.draft.complain(
+                row.at("quantity"), f"{count:g} of {name!r} cannot be fixed on one spot; {cure}"
+            )
         elif count > 1 and name:
             self.draft.quantities[name] = int(count)
         return entry
@@ -260,7 +262,9 @@ class Gatherer:
 
 
 def _doubt(row: Row) -> str:
-    return row.table.doubtful.get(row.number) or "listed with the quantity 0" * (row.entry.get("count") == 0)
+    return row.table.doubtful.get(row.number) or "listed with the quantity 0" * (
+        row.entry.get("quantity") == 0
+    )
 
 
 def _whole(sheet: Sheet, path: JsonPath) -> str:

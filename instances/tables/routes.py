@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 
 from hallplan.instances.draft import Draft
@@ -48,19 +48,24 @@ def _groups(rows: list[Row], draft: Draft) -> list[list[Row]]:
     """The rows of each material. With a row for each step, only the first needs the id and the amount."""
     if not rows or "at" not in rows[0].table.found or _step_columns(rows[0]):
         return [[row] for row in rows]
-    groups: dict[tuple[str, str], list[Row]] = {}
-    name = part = ""
+    sheet, column = rows[0].table.sheet, rows[0].table.found["id"][0]
+    named = [column in sheet.rows[row.number] for row in rows]
+    is_named_once = not any(a and b for a, b in pairwise(named))  # so each name starts a route
+    groups: dict[tuple[str, str, int], list[Row]] = {}
+    key = "", "", 0
     resumed = {}  # the routes whose rows are not all together
     for row in rows:
-        last = name, part
-        name, part = row.entry.get("id", name), text_of(row.cell("part")) or part
-        if (name, part) in groups and (name, part) != last:
-            resumed[name, part] = row
-        groups.setdefault((name, part), []).append(row)
-    for (name, part), group in groups.items():
-        if not _put_in_order(name, group, draft) and (name, part) in resumed:
+        starts = is_named_once and column in sheet.rows[row.number]
+        last = key
+        key = row.entry.get("id", key[0]), text_of(row.cell("part")) or key[1], key[2] + starts
+        if key in groups and (key != last or row.number - 1 not in sheet.rows):
+            resumed[key] = row
+        groups.setdefault(key, []).append(row)
+    for key, group in groups.items():
+        name, part, _ = key
+        if not _put_in_order(name, group, draft) and key in resumed:
             cure = "if this is the same part, number its steps; if another, give it its own id"
-            draft.complain(resumed[name, part].at(), f"{name!r} starts again here; {cure}")
+            draft.complain(resumed[key].at(), f"{name!r} starts again here; {cure}")
         amounts = [next(same) for _, same in groupby((r for r in group if "amount" in r.entry), _amount)]
         if len(amounts) > 1 and group[0].at() not in draft.spoilt:
             cure = "give each part its own id, and a flow that shrinks on its way as a list"

@@ -22,6 +22,7 @@ from hallplan.instances.tables.units import settle_units
 from hallplan.model import limits
 from hallplan.model.errors import JsonPath
 
+PIECES = re.compile(r"[x×]? ?(\d+) ?(x|×|pcs?|off|st(ü?c?k)?|台)?\.?", re.IGNORECASE)
 AREAS = ("doors", "obstacles", "aisles")
 YES_NO = dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "wahr", "是"), True)
 YES_NO |= dict.fromkeys(("no", "n", "false", "0", "nein", "falsch", "否"), False)
@@ -134,6 +135,8 @@ def _tell_of_headings(table: Table, units: dict[tuple[int, str], str], reading: 
 
 
 def _value(table: Table, column: Column, cell: Cell, numbers: Numbers, unit: str, guesses: list[str]) -> Any:
+    if column.name == "quantity" and isinstance(cell, str) and (counted := PIECES.fullmatch(cell)):
+        return float(counted[1])
     if column.type in ("length", "number") or isinstance(cell, Unusable):
         return numbers.read(cell, unit if column.type == "length" else None)
     if column.type == "name":

@@ -122,9 +122,9 @@ MACHINES = (
     ),
     SIZE,
     Column(
-        "count",
+        "quantity",
         "number",
-        aliases="quantity, qty, pcs, pieces, number of machines, no of machines, "
+        aliases="count, qty, pcs, pieces, number of machines, no of machines, "
         "number of units, no of units, anzahl, menge, stück, stückzahl, 数量, 台数",
     ),
     Column("fixed", "keyword", aliases="pinned, locked", key="stays"),

@@ -16,10 +16,10 @@ def _keys(words: str) -> frozenset[str]:
 
 UNIT_WORDS = frozenset({*UNIT_HEADINGS, "einheiten"})
 SIZE_WORDS = UNIT_WORDS | _keys(
-    "size sizes dimension dimensions dim dims lengths measure measures measurement measurements "
-    "values figures numbers footprint footprints coordinates positions "
-    "maße maßangaben abmessungen angaben werte längen 尺寸"
+    "size sizes dimension dimensions dim dims lengths measure measures measurement measurements footprint "
+    "footprints maße maßangaben abmessungen längen 尺寸"
 )
+VALUE_WORDS = _keys("values figures numbers coordinates positions angaben werte")  # may also be prices
 FILLERS = _keys(
     "a an the all and are is of for as on this here above below note notes remark nb please given "
     "shown stated measured expressed listed entered list table sheet data overall outer external linear "
@@ -27,7 +27,7 @@ FILLERS = _keys(
     "alle sind die der und hinweis anmerkung liste angegeben 注 所有 均 为"
 )
 TOKEN = re.compile(
-    r"毫米|厘米|英尺|英寸|米|单位|尺寸|所有|[注均为]|[\u4e00-\u9fff]|[^\W\d_\u4e00-\u9fff]+|\d[\d.,]*|[^\s_]"
+    r"毫米|厘米|英尺|英寸|米|单位|尺寸|所有|设备|[注均为]|[\u4e00-\u9fff]|[^\W\d_\u4e00-\u9fff]+|\d[\d.,]*|[^\s_]"
 )
 OPENING, CLOSING = ("(", "["), ("", ")", "]", ".", ",", ";", "!")
 
@@ -58,6 +58,8 @@ def _firmness(before: str, token: str, after: str, subject: list[str]) -> bool |
             before == "in" and not SIZE_WORDS.isdisjoint(subject)
         )
         return True if announced and token.isalpha() and after in ("", ")", "]", ".") else None
+    if before == "/" and after in CLOSING and not SIZE_WORDS.isdisjoint(subject[-1:]):
+        return True
     if before[:1].isdigit() or before in ("per", "/", ".") or after == "/" or after in ("2", "3", "^"):
         return None  # a length, a rate, an area or a date
     if before in OPENING and after in CLOSING:
@@ -82,6 +84,6 @@ def phrases(cells: Cells) -> dict[int, str]:
         ):
             found[label] = f"{found[label].rstrip(': =')}: {text}"
             label = None
-        elif is_word(cell):
+        elif is_word(cell) or " " in text:
             found[i], label = text, None if unit_called(text) else i
     return found

@@ -1,5 +1,6 @@
 """Rows of totals and averages in a list, known by their formulas, their numbers and their gaps."""
 
+import math
 import re
 
 from hallplan.instances.options import Reading
@@ -7,7 +8,7 @@ from hallplan.instances.tables.body import main_columns
 from hallplan.instances.tables.numbers import Numbers
 from hallplan.instances.tables.sheet import DASHES, Cells, text_of
 from hallplan.instances.tables.table import Table
-from hallplan.instances.tables.totals import Line, is_mean, sounds_like_summary, sums
+from hallplan.instances.tables.totals import Line, is_extreme, is_mean, sounds_like_summary, sums
 from hallplan.model.spelling import is_total
 
 LAST_ROWS = 5  # where a mean may stand
@@ -39,10 +40,13 @@ def drop_totals(table: Table, numbers: Numbers, reading: Reading) -> None:
         above = sums(dict(reversed(lines.items())), suspects, known, likely)
         found = below.keys() | {n for n, count in above.items() if count > 2 or n in worded}
         if is_machines:
+            known |= _of_other_columns(table, main, numbers)
             found |= _means(table, {n: line for n, line in lines.items() if n not in known | found}, names)
             _doubt(table, known, found - known, names, reading)
         elif max(below.values(), default=0) > 1 or found - below.keys():  # one alone may just lack its end
             known |= found
+        if not is_machines:
+            known |= partial & _means(table, {n: line for n, line in lines.items() if n not in known}, names)
     sure = sure if is_machines else known
     for number in sorted(sure):
         del rows[number]
@@ -59,6 +63,8 @@ def _partial(table: Table) -> set[int]:
     needed = [found[c.name][0] for c in table.kind.columns if c.required and c.name in found]
 
     def is_partial(cells: Cells) -> bool:
+        if "from" in found and found["from"][0] not in cells:
+            return not any(i in cells and not sounds_like_summary(text_of(cells[i])) for i in ends)
         if ends:
             return all(cells.get(i, "-") in DASHES for i in ends)
         return any(cells.get(i, "-") in DASHES for i in needed)
@@ -72,13 +78,29 @@ def _computed(table: Table, main: list[int]) -> set[int]:
     return {n for n, _ in formulas if n in rows and all((n, i) in formulas for i in main if i in rows[n])}
 
 
+def _of_other_columns(table: Table, main: list[int], numbers: Numbers) -> set[int]:
+    """The rows without a size that sum up something else, such as the areas."""
+    suspects = {number for number, cells in table.rows.items() if cells.keys().isdisjoint(main)}
+    lines = {
+        number: {i: value for i, cell in cells.items() if (value := numbers.peek(cell))}
+        for number, cells in (table.rows.items() if suspects else ())
+    }
+    return set(sums(lines, suspects))
+
+
 def _means(table: Table, lines: dict[int, Line], names: dict[int, str]) -> set[int]:
-    """The last rows, as long as each is the mean of the rest, or has no other name than such a figure's."""
+    """The last rows, as long as each is the mean of the rest, or has no other name than such a figure's.
+
+    Behind a gap or a total, the least and the greatest values count too.
+    """
+    last = list(lines)[-LAST_ROWS:]
+    apart = min((n for n in last[1:] if n - 1 not in lines), default=math.inf)
     found = set()
-    for number in list(lines)[-LAST_ROWS:][::-1]:
+    for number in reversed(last):
         line = lines.pop(number)
+        others = [other for n, other in lines.items() if n < apart]
         is_named_so = sounds_like_summary(names[number], wholly=True) and not table.is_template
-        if not is_named_so and not (line and is_mean(line, lines.values())):
+        if not (is_named_so or is_mean(line, others) or (number >= apart and is_extreme(line, others))):
             break
         found.add(number)
     return found

@@ -94,7 +94,7 @@ def locate(kind: Kind, sheet: Sheet) -> Table:
         (table, tiers) for number in top for tiers, table in enumerate(headers_at(kind, corner, number))
     ]
     if kind.single:
-        options.append((turned(kind, sheet, top), 0))
+        options.insert(0 if len(top) == 1 else len(options), (turned(kind, sheet, top), 0))
     if not options:
         return Table(kind, sheet, 1, {})
     # Of complete headers the fullest wins, since a title block may hold a few of the words too.

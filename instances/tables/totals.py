@@ -2,17 +2,17 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 
 from hallplan.instances.tables.sheet import words_of
 
 Line = Mapping[int, float]  # its numbers, by their place along it
 # A name only adds weight to what the numbers say.
 SUMMARY = re.compile(
-    r"(sub|grand)?totals?|overall|all|sum|\w*summe|(ins)?gesamt\w*|average|avg|mean|median|(min|max)(imum)?"
+    r"(sub|grand)?totals?|overall|all|count|sum|\w*summe|(ins)?gesamt\w*|average|avg|mean|median|(min|max)(imum)?"
     r"|durchschnitt|mittelwert|ø|σ|\w*[合总小共]计|平均\w*"  # noqa: RUF001
 )
-ROUNDING = 0.005  # of a typed sum or mean, relative
+ROUNDING = 0.005  # of a typed mean, relative
 
 
 def sounds_like_summary(name: str, wholly: bool = False) -> bool:
@@ -30,10 +30,8 @@ class _Tally:
         for place, value in line.items():
             self.sums[place] = self.sums.get(place, 0.0) + value
 
-    def gives(self, line: Line, divisor: int = 1, tolerance: float = 1e-6) -> bool:
-        return all(
-            math.isclose(v, self.sums.get(i, 0.0) / divisor, rel_tol=tolerance) for i, v in line.items()
-        )
+    def gives(self, line: Line) -> bool:
+        return all(math.isclose(value, self.sums.get(i, 0.0), rel_tol=1e-6) for i, value in line.items())
 
 
 def sums(
@@ -66,9 +64,24 @@ def sums(
     return found
 
 
-def is_mean(line: Line, others: Iterable[Line]) -> bool:
-    tally, varies = _Tally(), False
-    for other in others:
-        tally.add(other)
-        varies = varies or any(other.get(place) != value for place, value in line.items())
-    return tally.count > 2 and varies and tally.gives(line, tally.count, ROUNDING)
+def is_mean(line: Line, others: Collection[Line]) -> bool:
+    """As far as it is rounded, to one decimal at least."""
+    varies = False
+    for place, value in line.items():
+        column = [other[place] for other in others if place in other]
+        if len(column) < 3:
+            return False
+        mean = sum(column) / len(column)
+        if not math.isclose(value, mean, rel_tol=ROUNDING) and (value % 1 == 0 or value != round(mean, 1)):
+            return False
+        varies = varies or min(column) < max(column)
+    return varies
+
+
+def is_extreme(line: Line, others: Collection[Line]) -> bool:
+    columns = {place: [other[place] for other in others if place in other] for place in line}
+    if not columns or min(map(len, columns.values())) < 3:
+        return False
+    return any(
+        all(value == pick(columns[place]) for place, value in line.items()) for pick in (min, max, len)
+    )

@@ -15,11 +15,20 @@ from hallplan.instances.options import UNITS, Reading, in_metres, unit_called
 from hallplan.instances.read_back import MACHINE_METRES
 from hallplan.instances.tables.headings import spellings
 from hallplan.instances.tables.numbers import UNIT_LIST, Numbers, typed_unit
+from hallplan.instances.tables.schema import KINDS
 from hallplan.instances.tables.sheet import DASHES, Measured, Note, key_of, text_of, words_of
-from hallplan.instances.tables.statements import SIZE_WORDS, UNIT_WORDS, Statement, phrases, statements
+from hallplan.instances.tables.statements import (
+    SIZE_WORDS,
+    UNIT_WORDS,
+    VALUE_WORDS,
+    Statement,
+    phrases,
+    statements,
+)
 from hallplan.instances.tables.table import TIERS, Table, spread
 from hallplan.model.errors import InputError, Problem, shown
 
+TABLES = {name for kind in KINDS for name in (kind, kind.removesuffix("s"))}
 EXCEPTIONS = re.compile(r"unless|except|otherwise|default|sofern|wenn nicht", re.IGNORECASE)
 
 
@@ -128,7 +137,7 @@ class _Evidence:
         self.unclear: list[Claim] = []
         kind = table.kind
         names = " ".join((kind.name, kind.aliases, kind.name.removesuffix("s")))
-        self.general = SIZE_WORDS | set(words_of(names))
+        self.general = SIZE_WORDS | VALUE_WORDS | set(words_of(names))
         self._headings()
         self._titles()
         for note in table.notes:
@@ -140,7 +149,7 @@ class _Evidence:
             self.of_file += [
                 Claim(s.unit, f"the note {shown(note.text)} ({note.place})", table.sheet.place)
                 for s in statements(note.text)
-                if s.subject <= self.general and s.subject & SIZE_WORDS and s.unit in UNITS
+                if s.subject <= self.general and s.subject & (SIZE_WORDS | VALUE_WORDS) and s.unit in UNITS
             ]
 
     def of_cell(self, row: int, name: str) -> list[Claim]:
@@ -221,6 +230,10 @@ class _Evidence:
                 {"length", "width"} if subject & SIZE_WORDS and " and " in claim.source else set()
             ):
                 self.of_column[name].append(claim)
-        elif statement.is_firm and not (subject - self.general <= ignored):
-            about_this = is_title and (subject & self.general or table.sheet.at(1) in claim.place)
+        elif statement.is_firm and not (subject - self.general <= ignored or subject <= TABLES):
+            is_first = claim.place.startswith(f"{table.sheet.at(1)},")
+            is_rival = (
+                subject & TABLES and not subject & TABLES & self.general
+            )  # the hall, above the machines
+            about_this = is_title and not is_rival and (subject & self.general or is_first)
             (self.of_sheet if about_this else self.unclear).append(claim)

@@ -14,6 +14,7 @@ NO_RESULT = Unusable("a formula with no saved result; open the workbook in a spr
 DATE = Unusable("a date or time; format the cell as text or number and type it again")
 FORMAT_PART = re.compile(r'"([^"]*)"|\\(.)|\[[^]]*\]|[_*].|general|e[+-]|(.)', re.IGNORECASE | re.DOTALL)
 AGGREGATE = re.compile(r"\b(?:SUM|SUBTOTAL|AGGREGATE|AVERAGEA?|MEDIAN|MIN|MAX|COUNTA?)\(([^()!]*)\)")
+ADDITION = re.compile(r"(?:[\[.$]*[A-Z]{1,3}\$?\d+\]?\+?){3,}")
 RANGE = re.compile(r"([A-Z]{1,3})(\d+)[:,;+](?:.*[:,;+])?([A-Z]{1,3})(\d+)")
 
 
@@ -47,7 +48,8 @@ def column_number(name: str) -> int:
 
 def summed(formula: str, sheet: Sheet, row: int, column: int) -> set[tuple[int, int]] | None:
     """The sheet's column sums or its row sums, if the formula in this cell is one of them."""
-    for argument in AGGREGATE.findall(formula[:500].upper()):
+    formula = formula[:500].upper().removeprefix("OF:=")
+    for argument in [formula] if ADDITION.fullmatch(formula) else AGGREGATE.findall(formula):
         if cells := RANGE.search(re.sub(r"\$|\[\.|(?<=:)\.|\]", "", argument)):
             if column_number(cells[1]) == column_number(cells[3]) == column:
                 return sheet.column_sums
