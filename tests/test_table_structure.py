@@ -75,6 +75,10 @@ def test_a_machine_may_be_a_sum_by_chance(load, name, flows):
     assert sizes(load(f"id,l,w\nM1,2,2\nM2,2,1\n{name},4,3", flows))[name] == (4, 3)
 
 
+def test_a_lone_sum_amid_the_machines_is_one_of_them(load):
+    assert "lathe" in load("id,l,w\nsaw,4,3\ndrill,2,1\nlathe,6,4\nmill,4,1").machine
+
+
 def test_what_we_wrote_is_taken_at_its_word(load, tmp_path):
     instance = load("id,l,w\nsaw,2,2\ndrill,2,1\npress,4,3\nAverage,1,1", "from,to,trips\npress,Average,1")
     machines = instance.replace(flows=())

@@ -96,9 +96,8 @@ def _starts(sheet: Sheet) -> list[int]:
         examined += is_wordy or is_fresh
         if examined > EXAMINED:
             break
-        if (is_wordy or is_fresh) and _starts_table(
-            sheet, numbers[index : index + FIGURES], is_wordy, is_fresh
-        ):
+        ahead = numbers[index : index + FIGURES] if is_wordy or is_fresh else []
+        if ahead and _starts_table(sheet, ahead, is_wordy, is_fresh):
             start = _with_title(sheet, numbers, index)
             title = next((k.name for k in KINDS.values() if named_for(_title(rows[start]), k) > HINT), "")
             is_repeat = cells == last_header and title in ("", last_title) and _is_header(cells)

@@ -111,7 +111,8 @@ def _doubt(table: Table, known: set[int], found: set[int], names: dict[int, str]
     stems = {number: re.sub(r"\d+", "#", name) for number, name in names.items()}
     usual = {stem for number, stem in stems.items() if number not in found}
     for number in sorted(known | found):
-        is_unlike = stems[number] not in usual
+        is_amid = number - 1 in names and number + 1 in names and len(known | found) == 1
+        is_unlike = stems[number] not in usual and not is_amid  # a subtotal does not come alone
         if number in known or sounds_like_summary(names[number]) or (is_unlike and not table.is_template):
             table.doubtful.setdefault(number, "a total or an average")
         elif is_unlike and number == max(names):

@@ -232,8 +232,6 @@ class _Evidence:
                 self.of_column[name].append(claim)
         elif statement.is_firm and not (subject - self.general <= ignored or subject <= TABLES):
             is_first = claim.place.startswith(f"{table.sheet.at(1)},")
-            is_rival = (
-                subject & TABLES and not subject & TABLES & self.general
-            )  # the hall, above the machines
+            is_rival = subject & TABLES and not subject & TABLES & self.general  # such as the hall
             about_this = is_title and not is_rival and (subject & self.general or is_first)
             (self.of_sheet if about_this else self.unclear).append(claim)
