@@ -63,7 +63,7 @@ def survey(
     box = inner_bounds(upright, thickest)
     if (cut := Box(*upright.bounds).overhang(box)) > SLOPPY:
         reading.tell(place, f"left out gateways, niches or the slant of a wall, up to {cut:.2g} m deep")
-    x, y = near.rounded(near.replace(angle=angle).to_plan(box[:2]), 7)
+    x, y = near.rounded(near.replace(angle=angle).to_plan(box[:2]), 6)
     plan = near.replace(x=x, y=y, angle=angle)
     hall = Box(0.0, 0.0, round(box.x1 - box.x0, 6), round(box.y1 - box.y0, 6))
     if not 5 <= span(hall) <= 2000:
