@@ -45,10 +45,10 @@ def explain(
     if problems := list(end_problems(without(instance, rules_of(instance)), Layout(machines=()))):
         raise InputError(problems)
 
-    def search(trial: Instance, clock: Clock) -> tuple[Layout | None, Layout | None]:
+    def search(trial: Instance, start: Layout | None, clock: Clock) -> tuple[Layout | None, Layout | None]:
         try:
             given: dict[str, Any] = {"seed": seed, "workers": workers, "progress": _stop_at_the_first}
-            result = solve(trial, time_limit=max(clock.left, 0.01), diagnose=False, **given)
+            result = solve(trial, time_limit=max(clock.left, 0.01), start=start, diagnose=False, **given)
         except _Found as found:
             return found.args[0], None
         if result.interrupted:

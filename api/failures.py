@@ -37,15 +37,15 @@ def _bound_to_fail(instance: Instance) -> bool:
     lines = cramped_lines(instance)
     if not (tied or lines or (instance.conveyor and instance.conveyor.capacity)):
         return False
-    from hallplan.diagnosis.conflicts import belt_conflict, capacity_conflict
+    from hallplan.diagnosis.conflicts import capacity_conflict, with_belts
     from hallplan.diagnosis.packing import pack
     from hallplan.model.milp.limit import Clock, Limit
 
-    names = [m.id for m in instance.machines if m.fixed or m.id in tied]
+    rules, fixed = RuleSet(instance, rules_of(instance)), [m.id for m in instance.machines if m.fixed]
     return bool(
-        pack(RuleSet(instance, rules_of(instance)), names, Clock(Limit(_BEFORE))).core
+        pack(rules, sorted(tied.union(fixed)), Clock(Limit(_BEFORE))).core
         or capacity_conflict(instance, Clock(Limit(_BEFORE)))
-        or (lines and belt_conflict(instance, lines[0].machines, Clock(Limit(2 * _BEFORE))))
+        or (lines and with_belts(rules, [*fixed, *lines[0].machines], Clock(Limit(2 * _BEFORE))).used)
     )
 
 

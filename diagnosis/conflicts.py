@@ -1,6 +1,7 @@
 """Finds rules that no layout can keep together, and leaves out each that the proof does not need."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from hallplan.diagnosis.crossings import Overload, overload
@@ -54,16 +55,19 @@ def belt_conflict(instance: Instance, trouble: Collection[str], clock: Clock) ->
     """A conflict over the room that belts need, among the fixed machines, those in `trouble`, and more."""
     every = rules_of(instance)
     for names in _widening(instance, trouble) if instance.conveyor else ():
-
-        def test(rules: Sequence[Rule], clock: Clock, names: Sequence[str] = names) -> Packing:
-            return with_belts(RuleSet(instance, rules), names, clock)
-
-        if (found := test(every, clock.part(0.6))).used:
-            conflict = _reduced(every, found, test, clock)
-            return conflict._replace(machines=_needed(instance, conflict, clock), belts=True)
+        found = with_belts(RuleSet(instance, every), names, clock.part(0.6))
+        if found.used:
+            found = _fewest_machines(RuleSet(instance, every), found, clock.part(0.5))
+            return _reduced(every, found, partial(_test_belts, instance, found.core), clock)._replace(
+                belts=True
+            )
         if found.positions is None:
             break
     return None
+
+
+def _test_belts(instance: Instance, names: Sequence[str], rules: Sequence[Rule], clock: Clock) -> Packing:
+    return with_belts(RuleSet(instance, rules), names, clock)
 
 
 def with_belts(rules: RuleSet, names: Sequence[str], clock: Clock) -> Packing:
@@ -89,12 +93,18 @@ def _widening(instance: Instance, trouble: Collection[str]) -> Iterator[list[str
         steps *= 2
 
 
-def _needed(instance: Instance, conflict: Conflict, clock: Clock) -> tuple[str, ...]:
-    """Only the machines that the rules name, if the proof holds for those."""
-    named = tuple(name for name in conflict.machines if any(name in r.machines for r in conflict.rules))
-    if named == conflict.machines or with_belts(RuleSet(instance, conflict.rules), named, clock).used:
-        return named
-    return conflict.machines
+def _fewest_machines(rules: RuleSet, proof: Packing, clock: Clock) -> Packing:
+    """Leaving a machine out makes the MILP easier, where lifting its rules would make it harder."""
+    untried, needed = list(proof.core), list[str]()
+    run = max(1, len(untried) // 4)
+    while untried and not clock.over:
+        if (found := with_belts(rules, needed + untried[run:], clock.part(0.3))).used:
+            proof, untried, run = found, untried[run:], 2 * run
+        elif run > 1:
+            run //= 2
+        else:
+            needed.append(untried.pop(0))
+    return proof
 
 
 def _reduced(every: list[Rule], proof: Packing, test: Test, clock: Clock) -> Conflict:

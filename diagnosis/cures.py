@@ -11,7 +11,7 @@ from hallplan.diagnosis.packing import Placed, pack
 from hallplan.model import Instance, Rectangle
 from hallplan.model.milp.belt_room import BeltRoomProgram
 from hallplan.model.milp.limit import Clock
-from hallplan.model.milp.switched import SwitchedProgram
+from hallplan.model.milp.switched import TURN, SwitchedProgram
 from hallplan.model.necessary_conditions import infeasibilities
 from hallplan.model.rules import AREAS, ON_MACHINES, Rule, RuleSet, rules_of, without
 
@@ -56,11 +56,14 @@ def cures(instance: Instance, conflict: Conflict, clock: Clock) -> list[Cure]:
         near = [r for r in rules_of(instance) if r.rule == "hall" or set(r.machines) & set(conflict.machines)]
         found += filter(None, [_elastic(instance, conflict, [*near, *conflict.rules], clock)])
     found[moved:] = sorted(found[moved:], key=_rank)
-    distinct: dict[object, Cure] = {}  # to extend one region for this machine or for that is the same cure
-    for cure in found:
-        key = frozenset((c.rule, _region(instance, c) or c.objects) for c in cure.changes)
-        distinct.setdefault(key, cure)
-    return [cure for cure in distinct.values() if cure.changes]
+    distinct: dict[
+        frozenset[object], Cure
+    ] = {}  # to extend one region for this machine or for that is the same cure
+    for cure in (cure for cure in found if cure.changes):
+        key = frozenset[object]((c.rule, _region(instance, c) or c.objects) for c in cure.changes)
+        if not any(known <= key for known in distinct):  # nor is it news to loosen more rules, and no less
+            distinct[key] = cure
+    return list(distinct.values())
 
 
 def _region(instance: Instance, change: Change) -> object:
@@ -79,9 +82,11 @@ def line_in(instance: Instance, conflict: Conflict) -> Line | None:
     return None
 
 
-def _rank(cure: Cure) -> tuple[bool, float, bool, int]:
+def _rank(cure: Cure) -> tuple[bool, float, bool, bool, int]:
+    """Of equals, a shorter separation is best: it sends no machine where others may need the room."""
     kinds = {change.rule for change in cure.changes}
-    return not kinds.isdisjoint(AREAS), round(cure.metres, 3), "hall" in kinds, len(cure.changes)
+    price = round(cure.metres + TURN * sum(change.turns for change in cure.changes), 3)
+    return not kinds.isdisjoint(AREAS), price, "hall" in kinds, kinds != {"separation"}, len(cure.changes)
 
 
 def _groups(rules: Sequence[Rule]) -> Iterator[list[Rule]]:

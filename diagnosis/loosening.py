@@ -1,12 +1,13 @@
 """Loosens an instance just so far that given positions keep its rules, and says what was changed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from hallplan.diagnosis.wording import length, listed
 from hallplan.model import Area, Hall, Instance, Layout, Machine, Pose, Rectangle, check
 from hallplan.model.geometry import Box
 from hallplan.model.machine_rules import TOLERANCE
+from hallplan.model.rules import Rule
 
 _DIRECTIONS = "to the left", "downward", "to the right", "upward"  # on the plan, by the sides of a box
 
@@ -18,6 +19,7 @@ class Change(NamedTuple):
     objects: tuple[str, ...]
     metres: float
     text: str
+    turns: bool = False  # a machine gets a facing that it could not have
 
     def __str__(self) -> str:
         return self.text
@@ -32,28 +34,69 @@ def with_hall(instance: Instance, length: float, width: float) -> Instance:
     return instance.replace(hall=Hall(length=length, width=width), doors=doors)
 
 
-def loosened(instance: Instance, poses: Mapping[str, Pose], margin: float = 0.0) -> Instance:
-    """Each rule that these machines break gives way as far as they need, and `margin` further."""
+def loosened(instance: Instance, poses: Mapping[str, Pose]) -> Instance:
+    """Each rule that these machines break gives way as far as they need."""
     bodies = {name: instance.machine[name].body(pose) for name, pose in poses.items()}
     zones = [instance.machine[name].zone(pose) for name, pose in poses.items()]
     separations, rows = [], []
     for rule in instance.separations:
         gap = bodies[rule.a].apart(bodies[rule.b]) if {rule.a, rule.b} <= bodies.keys() else rule.distance
         broken = gap < rule.distance - TOLERANCE
-        separations.append(rule.replace(distance=max(0.0, round(gap - margin, 9))) if broken else rule)
+        separations.append(rule.replace(distance=max(0.0, round(gap, 9))) if broken else rule)
     for row in instance.constraints:
         if all(name in poses for name, _, _ in row.terms):
             total = row.value(poses)
-            row = row._replace(low=total - margin) if total < row.low - TOLERANCE else row
-            row = row._replace(high=total + margin) if total > row.high + TOLERANCE else row
+            row = row._replace(low=total) if total < row.low - TOLERANCE else row
+            row = row._replace(high=total) if total > row.high + TOLERANCE else row
         rows.append(row)
     return instance.replace(
-        machines=[_admitting(m, poses[m.id], margin) if m.id in poses else m for m in instance.machines],
-        obstacles=[kept for area in instance.obstacles if (kept := _trimmed(area, zones, margin))],
-        aisles=[kept for area in instance.aisles if (kept := _trimmed(area, list(bodies.values()), margin))],
+        machines=[_admitting(m, poses[m.id]) if m.id in poses else m for m in instance.machines],
+        obstacles=[kept for area in instance.obstacles if (kept := _trimmed(area, zones))],
+        aisles=[kept for area in instance.aisles if (kept := _trimmed(area, list(bodies.values())))],
         separations=separations,
         constraints=rows,
     )
+
+
+def eased(instance: Instance, rules: Collection[Rule], metres: float) -> Instance:
+    """These rules looser by so many metres on each side, or stricter. A fixed place becomes a region."""
+    parts, named = {rule.part for rule in rules}, {(rule.rule, *rule.objects) for rule in rules}
+
+    def grown(area: Any, metres: float) -> Any:
+        sides = {side: max(getattr(area, side) + 2 * metres, 1e-3) for side in ("length", "width")}
+        return area.replace(**sides)
+
+    def freer(m: Machine) -> Machine:
+        if m.fixed and ("fixed", m.id) in named and metres > 0:
+            return m.replace(fixed=None, region=Rectangle(**_fields(m.body(m.fixed).grown(metres))))
+        return m.replace(region=grown(m.region, metres)) if ("region", m.id) in named else m
+
+    return instance.replace(
+        machines=[freer(machine) for machine in instance.machines],
+        obstacles=[grown(area, -metres) if area in parts else area for area in instance.obstacles],
+        aisles=[grown(area, -metres) if area in parts else area for area in instance.aisles],
+        separations=[
+            s.replace(distance=max(0.0, s.distance - metres)) if s in parts else s
+            for s in instance.separations
+        ],
+        constraints=[
+            row._replace(low=row.low - metres, high=row.high + metres) if row in parts else row
+            for row in instance.constraints
+        ],
+    )
+
+
+def restored(loose: Instance, original: Instance, change: Change) -> Instance:
+    """The loosened instance with one change to a rule for machines undone."""
+    if change.rule == "separation":
+        pairs = zip(original.separations, loose.separations, strict=True)
+        return loose.replace(
+            separations=[was if (was.a, was.b) == change.objects else now for was, now in pairs]
+        )
+    if change.rule == "own-constraint":
+        return loose.replace(constraints=original.constraints)
+    was = original.machine[change.objects[0]]
+    return loose.replace(machines=[was if machine.id == was.id else machine for machine in loose.machines])
 
 
 def fitted(instance: Instance, trial: Instance, layout: Layout) -> Instance:
@@ -84,33 +127,29 @@ def _fields(box: Box) -> dict[str, float]:
     return {key: round(size, 9) for key, size in zip(("x", "y", "length", "width"), sizes, strict=True)}
 
 
-def _admitting(machine: Machine, pose: Pose, margin: float) -> Machine:
+def _admitting(machine: Machine, pose: Pose) -> Machine:
     body, fixed, changes = machine.body(pose), machine.fixed, dict[str, Any]()
     if pose.facing not in machine.facings:
         changes["facings"] = (*machine.facings, pose.facing)
     if machine.region and body.overhang(box := machine.region.box) > TOLERANCE:
         edges = zip(box, body, (-1, -1, 1, 1), strict=True)
-        grown = (new + sign * margin if sign * (new - old) > TOLERANCE else old for old, new, sign in edges)
+        grown = (new if sign * (new - old) > TOLERANCE else old for old, new, sign in edges)
         changes["region"] = Rectangle(**_fields(Box(*grown)))
     if fixed and (
         fixed.facing != pose.facing or max(abs(fixed.x - pose.x), abs(fixed.y - pose.y)) > TOLERANCE
     ):
         changes["fixed"] = Pose(x=pose.x, y=pose.y, facing=pose.facing)
-        if margin:
-            changes |= {"fixed": None, "region": Rectangle(**_fields(body.grown(margin)))}
     return machine.replace(**changes) if changes else machine
 
 
-def _trimmed(area: Area, intruders: list[Box], margin: float) -> Area | None:
+def _trimmed(area: Area, intruders: list[Box]) -> Area | None:
     """The area cut back from each box, on the side where that takes least. None if nothing is left."""
     box = area.box
     for other in intruders:
         if box.apart(other) < -TOLERANCE:
             cuts = other.x1 - box.x0, other.y1 - box.y0, box.x1 - other.x0, box.y1 - other.y0
             side = cuts.index(min(cuts))
-            box = box._replace(
-                **{box._fields[side]: box[side] + (cuts[side] + margin) * (1 if side < 2 else -1)}
-            )
+            box = box._replace(**{box._fields[side]: box[side] + cuts[side] * (1 if side < 2 else -1)})
             if min(box.x1 - box.x0, box.y1 - box.y0) <= TOLERANCE:
                 return None
     return area if box == area.box else area.replace(**_fields(box))
@@ -145,7 +184,7 @@ def _of_machines(old: Instance, new: Instance) -> Iterator[Change]:
             metres, way = _moved(was.fixed, now.fixed)
             steps = [f"move the fixed {name} {way}"] * (metres > TOLERANCE)
             steps += [f"turn {name} to face {now.fixed.facing}"] * (was.fixed.facing != now.fixed.facing)
-            yield Change("fixed", (name,), metres, listed(steps))
+            yield Change("fixed", (name,), metres, listed(steps), was.fixed.facing != now.fixed.facing)
         if was.region and not now.region:
             yield Change("region", (name,), 0.0, f"let {name} stand outside its region")
         elif was.region and now.region and was.region != now.region:
@@ -155,7 +194,7 @@ def _of_machines(old: Instance, new: Instance) -> Iterator[Change]:
             ]
             yield Change("region", (name,), sum(gains), f"extend the region of {name} by {shifts(gains)}")
         if added := [facing for facing in now.facings if facing not in was.facings]:
-            yield Change("facings", (name,), 0.0, f"let {name} face {listed(added, 'or')}")
+            yield Change("facings", (name,), 0.0, f"let {name} face {listed(added, 'or')}", True)
 
 
 def _of_pairs(old: Instance, new: Instance) -> Iterator[Change]:

@@ -6,21 +6,22 @@ from hallplan.diagnosis.causes import Cause
 from hallplan.diagnosis.conflicts import Conflict
 from hallplan.diagnosis.cures import Cure, cures
 from hallplan.diagnosis.diagnose import proof, trials
-from hallplan.diagnosis.loosening import changes, fitted, loosened, with_hall
+from hallplan.diagnosis.loosening import changes, eased, fitted, restored, with_hall
 from hallplan.diagnosis.packing import Placed, pack
 from hallplan.diagnosis.telling import cause_of
 from hallplan.diagnosis.wording import listed
 from hallplan.model import Instance, Layout, Pose, check
+from hallplan.model.checker import machine_violations
 from hallplan.model.milp.limit import Clock
 from hallplan.model.necessary_conditions import infeasibilities
 from hallplan.model.rules import ON_MACHINES, RuleSet, rules_of, without
 
-Search = Callable[
-    [Instance, Clock], tuple[Layout | None, Layout | None]
-]  # a valid layout, or the nearest miss
-_MARGINS = 1.0, 4.0  # metres beyond the least loosening, where that leaves the belts no room
+# From a start, if there is one, to a valid layout or the nearest miss.
+Search = Callable[[Instance, Layout | None, Clock], tuple[Layout | None, Layout | None]]
+_MARGINS = 2.0, 4.0, 8.0, 16.0  # metres beyond the least loosening, where that leaves the belts no room
 _HALL_GROWTH = 1.1, 1.3, 1.8
 _HALVINGS = 3
+_RETRY = 1.0  # seconds to mend a valid layout after one change is taken back
 
 
 class Relaxation:
@@ -39,8 +40,8 @@ class Relaxation:
         clock = self._clock
         while not clock.over and self._cured(proof(self.relaxed, None, clock.part(0.4))):
             pass
-        while not clock.over and not self._solved(self.relaxed, 0.4):
-            if not self._cured(proof(self.relaxed, self.miss, clock.part(0.4))):
+        while not clock.over and not self._solved(self.relaxed, 0.2 if self.causes else 0.35):
+            if not self._cured(proof(self.relaxed, self.miss, clock.part(0.15))):
                 self._by_trial()
                 break
         if self.layout:
@@ -49,13 +50,13 @@ class Relaxation:
             if not made:
                 self.causes = []
             elif not self.causes:
-                text = f"The search succeeds once the rule {listed(repr(c.rule) for c in made)} is looser."
+                text = f"The search succeeds with looser rules: {listed(change.rule for change in made)}."
                 self.causes.append(Cause(text, cures=(listed(made),)))
 
     def _cured(self, conflict: Conflict | None) -> bool:
         if not conflict:
             return False
-        found = cures(self.relaxed, conflict, self._clock.part(0.3))
+        found = cures(self.relaxed, conflict, self._clock.part(0.1 if self.causes else 0.3))
         # A conflict with a rule that was loosened already is none of the user's instance.
         if (
             set(conflict.rules) <= set(rules_of(self._instance))
@@ -71,7 +72,7 @@ class Relaxation:
     def _solved(self, instance: Instance, share: float) -> bool:
         if self._clock.over or infeasibilities(instance):
             return False
-        layout, miss = self._search(instance, self._clock.part(share))
+        layout, miss = self._search(instance, self.miss, self._clock.part(share))
         if not (layout or instance.conveyor):
             packed = pack(
                 RuleSet(instance, rules_of(instance)), instance.machine, self._clock.part(0.1), greedy=True
@@ -80,23 +81,31 @@ class Relaxation:
         if layout and check(instance, layout).valid:
             self.relaxed, self.layout = instance, layout
             return True
-        self.miss = miss if instance is self.relaxed else self.miss
+        self.miss = miss or self.miss
         return False
 
     def _by_trial(self) -> None:
         base = self.relaxed
-        if self._positions and self._solved(self._pinned(), 0.25):
-            return
-        found = trials(base, self.miss, self._clock.part(0.3), False, self._seed)
+        found = trials(base, self.miss, self._clock.part(0.08), False, self._seed)
         # Of all that might be loosened, an obstacle is the least likely to give way.
         built = any(rule.rule == "obstacle" for cause in found.causes for rule in cause.rules)
         if (built or not found.layout) and any(self._solved(lifted, 0.25) for lifted in self._lifts()):
+            self._tighten(base)
             return
         if found.relaxed:
             self.relaxed, self.layout = found.relaxed, found.layout
         elif self._in_a_larger_hall():
             return
         self.causes += [cause for cause in found.causes if found.layout or not self.causes]
+
+    def _tighten(self, base: Instance) -> None:
+        """A search takes all the room that it is given. So take back each change, the largest first."""
+        assert self.layout
+        self.relaxed = fitted(base, self.relaxed, self.layout)
+        made = [change for change in changes(base, self.relaxed) if change.rule in ON_MACHINES]
+        for change in sorted(made, key=lambda change: -change.metres):
+            self.miss = self.layout  # where the search starts
+            self._solved(restored(self.relaxed, base, change), _RETRY / max(self._clock.left, _RETRY))
 
     def _pinned(self) -> Instance:
         """A search rarely hits on a row that fits to the millimetre, so the MILP's positions are given."""
@@ -107,13 +116,20 @@ class Relaxation:
         return self.relaxed.replace(machines=machines)
 
     def _lifts(self) -> Iterator[Instance]:
-        base = self.relaxed
-        if any(change.rule in ON_MACHINES for change in changes(self._instance, base)):
-            site = self._instance.replace(hall=base.hall, doors=base.doors, conveyor=base.conveyor)
-            yield from (loosened(site, self._positions, margin) for margin in _MARGINS)
-        yield from (cure.instance for cure in self._others[:2])
-        for kinds in (("capacity", "no-crossing"), ON_MACHINES, ("aisle",)):
-            if lifted := [rule for rule in rules_of(base) if rule.rule in kinds]:
+        """Ever looser instances. Only the machines that the latest miss has trouble with get more room."""
+        base, rules, trouble = self.relaxed, rules_of(self.relaxed), set[str]()
+        if self._positions and self.miss and machine_violations(base, self.miss):
+            yield self._pinned()
+        if not self._positions:
+            yield from (cure.instance for cure in self._others[:2])
+        loose = base
+        for metres in _MARGINS:
+            trouble |= _in_trouble(loose, self.miss) or set(self._positions)
+            if tied := [rule for rule in rules if trouble.intersection(rule.machines)]:
+                loose = without(eased(base, tied, metres), [rule for rule in tied if rule.rule == "facings"])
+                yield loose
+        for kinds in (("capacity", "no-crossing"), ("aisle",)):
+            if lifted := [rule for rule in rules if rule.rule in kinds]:
                 yield without(base, lifted)
 
     def _in_a_larger_hall(self) -> bool:
@@ -130,3 +146,13 @@ class Relaxation:
                 return True
             low = high
         return False
+
+
+def _in_trouble(instance: Instance, miss: Layout | None) -> set[str]:
+    """The machines that break a rule in the miss, or else those whose legs have no belt."""
+    if not miss:
+        return set()
+    if violations := machine_violations(instance, miss):
+        return {name for violation in violations for name in violation.objects}
+    built = {belt.ends for belt in miss.conveyors}
+    return {end.owner for leg in instance.legs if leg[:2] not in built for end in (leg.source, leg.target)}

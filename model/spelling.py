@@ -9,7 +9,8 @@ WHOLE = re.compile(r"(-?\d+)[.,]0+")
 # What a spreadsheet takes for a formula, a number, a date or a truth value.
 NOT_TEXT = re.compile(
     r"[=+\-@].*|[\d\s.,:/%()$€£-]+(e[+-]?\d+|[ap]m)?|true|false"
-    r"|(\d+[ /-]?)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ /-]?\d*",
+    r"|(\d+[ /-]?)?(jan(uary?)?|feb(ruary?)?|mar(ch)?|apr(il)?|may|ju(n[ei]?|l[yi]?)|aug(ust)?"
+    r"|sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?)[ /-]?\d*",
     re.IGNORECASE | re.DOTALL,
 )
 

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 import hallplan
+from hallplan.diagnosis.loosening import eased
 from hallplan.model import Clearance, Instance, Layout, check
 from hallplan.model.front import Costs, Weights
-from hallplan.model.milp import Limit
+from hallplan.model.milp import Limit, compact
 from hallplan.model.milp.shadow_prices import shadow_prices
 from hallplan.model.rules import AREAS, Rule, rules_of, without
 from hallplan.studies.workers import Spread
@@ -81,7 +82,8 @@ def _refined(instance: Instance, layout: Layout, weights: Weights, seconds: floa
     result = hallplan.refine(instance, layout, time_limit=seconds, seed=seed, workers=1)
     if result.interrupted:
         raise KeyboardInterrupt
-    return min((member.costs for member in (layout, *result.front)), key=weights.of)
+    best = min((layout, *result.front), key=lambda member: weights.of(member.costs))
+    return compact(instance, best, weights, Limit(_LP_SECONDS)).costs  # a short search may leave slack
 
 
 def _loosenings(instance: Instance, layout: Layout, weights: Weights) -> Iterator[_Loosening]:
@@ -100,51 +102,25 @@ def _loosenings(instance: Instance, layout: Layout, weights: Weights) -> Iterato
             "capacity": "lift the conveyor's capacity",
             "no-crossing": "allow crossings",
         } | {kind: f"take {kind} {names} away" for kind in AREAS if rule in touched}
-        eased = {
+        stepped = {
             "region": f"extend the region of {names} by {STEP:g} m all round",
             "separation": f"shorten the separation of {names} by {STEP:g} m",
             "own-constraint": f"loosen {rule} by {STEP:g} m",
         }
         if rule.rule in lifted:
             yield _Loosening(rule, lifted[rule.rule], partial(without, instance, [rule]), hint)
-        elif rule.rule in eased and (rule in touched or hint > 1e-4):
-            yield _Loosening(rule, eased[rule.rule], partial(_eased, instance, [rule], STEP), hint)
+        elif rule.rule in stepped and (rule in touched or hint > 1e-4):
+            yield _Loosening(rule, stepped[rule.rule], partial(eased, instance, [rule], STEP), hint)
 
 
 def _touched(instance: Instance, layout: Layout, rules: Sequence[Rule]) -> set[Rule]:
     """The rules that the layout would break if they were a little stricter."""
     kinds = {"pinned": ["region"], "free-floor": AREAS, "belt-clearance": AREAS}
     found = set()
-    for violation in check(_eased(instance, rules, -_TIGHT), layout.unpriced()).violations:
+    for violation in check(eased(instance, rules, -_TIGHT), layout.unpriced()).violations:
         for kind in kinds.get(violation.rule, [violation.rule]):
             found.add((kind, violation.objects[-1:] if kind in AREAS else violation.objects))
     return {rule for rule in rules if (rule.rule, rule.objects) in found}
-
-
-def _eased(instance: Instance, rules: Sequence[Rule], metres: float) -> Instance:
-    """These rules looser by so many metres on each side; stricter if that is negative."""
-    parts, regions = {rule.part for rule in rules}, {r.objects[0] for r in rules if r.rule == "region"}
-
-    def grown(area: Any, metres: float) -> Any:
-        return area.replace(
-            **{side: max(getattr(area, side) + 2 * metres, 1e-3) for side in ("length", "width")}
-        )
-
-    return instance.replace(
-        machines=[
-            m.replace(region=grown(m.region, metres)) if m.id in regions else m for m in instance.machines
-        ],
-        obstacles=[grown(area, -metres) if area in parts else area for area in instance.obstacles],
-        aisles=[grown(area, -metres) if area in parts else area for area in instance.aisles],
-        separations=[
-            s.replace(distance=max(0.0, s.distance - metres)) if s in parts else s
-            for s in instance.separations
-        ],
-        constraints=[
-            row._replace(low=row.low - metres, high=row.high + metres) if row in parts else row
-            for row in instance.constraints
-        ],
-    )
 
 
 def _with_less_clearance(instance: Instance) -> Instance:

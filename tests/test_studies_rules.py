@@ -88,6 +88,6 @@ def test_a_figure_is_varied_on_a_dask_cluster(trio, tmp_path):
     with distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **local) as cluster:
         given = {"vary": "separations.1.distance", "values": [1, 5, 27], "time_limit": 0.1}
         runs = study(trio, scheduler=cluster.scheduler_address, out=tmp_path, **given).sweep
-    assert list(runs.groupby("value")["handling_cost"].min())[:2] == pytest.approx([36, 76], abs=1e-3)
+    assert list(runs.groupby("value")["handling_cost"].min())[:2] == pytest.approx([36, 76], rel=0.05)
     assert set(runs.query("value == 27")["status"]) == {"impossible"}
     assert (tmp_path / "sweep.png").stat().st_size

@@ -18,7 +18,7 @@ from hallplan.model.milp.limit import Clock, Outcome
 from hallplan.model.milp.solver import Solver
 from hallplan.model.rules import Rule, RuleSet, allows
 
-_TURN = 0.01  # metres, the price of a facing that a rule forbids
+TURN = 0.5  # metres, the price of a facing that a rule forbids
 _ALL_PAIRS = 8  # machines; with more, a pair joins the model only once it clashes
 
 
@@ -171,7 +171,7 @@ class SwitchedProgram:
         body = self._part(name, self._rules.body)
         self._inside_the_hall(body)
         for rule in self._rules.on[name]:
-            self._prices += [_TURN * taken for facing, taken in chosen.items() if not allows(rule, facing)]
+            self._prices += [TURN * taken for facing, taken in chosen.items() if not allows(rule, facing)]
             for side, sign in enumerate((-1, -1, 1, 1)):
                 if rule.rule == "region":
                     beyond = self._edge(body, side) - rule.part.box[side]
