@@ -100,6 +100,8 @@ if not TYPE_CHECKING:  # hidden, so that a type checker still reports a misspelt
         """Import on first use, which keeps `import hallplan` light."""
         if name == "__version__":
             return _import_module("importlib.metadata").version("hallplan")
+        if name in ("heuristics", "instances", "model", "reports", "routing", "studies"):
+            return _import_module(f"hallplan.{name}")
         if name not in __all__:
             raise AttributeError(f"module 'hallplan' has no attribute {name!r}")
         home = next((home for home, names in _HOMES.items() if name in names), "model")

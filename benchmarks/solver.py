@@ -1,12 +1,13 @@
 """Measures the figures in docs/benchmarks.md, and prints them as Markdown tables.
 
-    python benchmarks/solver.py [costs] [large] [routers] [generated] [--out DIR]
+    python benchmarks/solver.py [costs] [methods] [stages] [large] [routers] [generated]
 
 Run it on an otherwise idle machine. Each `solve` is a process of its own; finished ones in DIR are reused.
 """
 
 import argparse
 import json
+import math
 import resource
 import statistics
 import time
@@ -14,34 +15,78 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
+import pandas as pd
+
 import hallplan
 
-SECONDS = {"line6": 5, "jobshop8": 30, "warehouse12": 30, "plant20": 30, "brownfield24": 30, "plant50": 60}
+SECONDS = {"jobshop8": 30, "warehouse12": 30, "plant20": 30, "brownfield24": 30, "plant50": 60}
 LARGE = {"plant20": 30, "plant100": 100, "plant200": 200}
 MARKS = (0.1, 0.25, 0.5, 0.75)  # shares of the time limit
+BEST = json.loads(Path(__file__).with_name("best_known.json").read_text())  # both ends and the best balance
+METHODS = {
+    name: {"method": name, "diagnose": False} for name in ("nsga2-route", "nsga2", "mopso-route", "mopso")
+}
+ABLATIONS = {
+    "without crossover and repair": {"leave_out": "crossover", "repair": "penalty"},
+    "without polish": {"leave_out": "polish"},
+    "without networkx": {"leave_out": "networkx"},
+}
 
 
-def measure(name: str, seconds: float, seed: int, folder: Path) -> None:
-    result = hallplan.solve(hallplan.read(name), time_limit=seconds, seed=seed, workers=2)
+def measure(name: str, variant: str, seed: int, folder: Path) -> None:
+    given = (METHODS | ABLATIONS).get(variant, {})
+    result = hallplan.solve(
+        hallplan.read(name), time_limit=(SECONDS | LARGE)[name], seed=seed, workers=2, **given
+    )
     started = time.monotonic()
-    result.write(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    if name in LARGE and not given:
+        result.write(folder)
     figures = {
         "seconds": result.seconds,
         "writing": time.monotonic() - started,
         "memory": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
         "front": [layout.costs for layout in result.front],
-        "best": result.best.costs,
         "history": [list(gain) for gain in result.history],
+        "stages": result.stages,
     }
     (folder / "figures.json").write_text(json.dumps(figures))
 
 
-def solved(name: str, seconds: float, seed: int, out: Path) -> dict:
-    folder = out / f"{name}-{seed}"
+def solved(name: str, seed: int, out: Path, variant: str = "hybrid") -> dict:
+    folder = out / f"{name}-{variant}-{seed}"
     if not (folder / "figures.json").exists():
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
-            process.submit(measure, name, seconds, seed, folder).result()
+            process.submit(measure, name, variant, seed, folder).result()
     return json.loads((folder / "figures.json").read_text())
+
+
+def score(name: str, run: dict) -> float:
+    """Against the best known: the geometric mean of the ratios of each least cost and of the best balance."""
+    if not run["front"]:
+        return math.nan
+    (handling, conveyor), ours = least(BEST[name]), least(run["front"])
+    balance, known = (
+        min(h / handling + c / conveyor for h, c in front) for front in (run["front"], BEST[name])
+    )
+    return (ours[0] / handling * ours[1] / conveyor * balance / known) ** (1 / 3)
+
+
+def scores(variants: list[str], seeds: range, out: Path) -> None:
+    rows = []
+    for variant in variants:
+        means = [
+            statistics.geometric_mean(score(n, solved(n, s, out, variant)) for s in seeds) for n in SECONDS
+        ]
+        mean = statistics.geometric_mean(means)
+        rows.append(
+            [
+                variant,
+                *(f"{value:.3f}".replace("nan", "no layout") for value in means),
+                f"{mean:.3f}".replace("nan", "–"),
+            ]
+        )
+    table(["", *SECONDS, "mean"], rows)
 
 
 def table(header: list[str], rows: list[list[str]]) -> None:
@@ -54,10 +99,6 @@ def least(costs: list) -> tuple[float, float]:
     return min(c[0] for c in costs), min(c[1] for c in costs)
 
 
-def spell(costs: list) -> str:
-    return " / ".join(f"{statistics.mean(column):,.0f}" for column in zip(*costs, strict=True))
-
-
 def balance_at(run: dict, seconds: float) -> float:
     """The best mean of the two costs so far, each over its least value at the end."""
     handling, conveyor = least(run["front"])
@@ -65,42 +106,70 @@ def balance_at(run: dict, seconds: float) -> float:
     return min(so_far, default=float("nan"))
 
 
-def costs(out: Path) -> None:
-    ends, curves = [], []
+def costs(out: Path, seeds: range) -> None:
+    rows = []
     for name, seconds in SECONDS.items():
-        runs = [solved(name, seconds, seed, out) for seed in (1, 2, 3)]
-        sizes = sorted(len(run["front"]) for run in runs)
-        least_of_each, best = (
-            spell([least(run["front"]) for run in runs]),
-            spell([run["best"] for run in runs]),
-        )
-        ends.append([name, f"{seconds} s", least_of_each, best, f"{sizes[0]}–{sizes[-1]}"])
+        runs = [solved(name, seed, out) for seed in seeds]
+        ends = " / ".join(f"{cost:,.0f}" for cost in least(BEST[name]))
         excess = [
-            [balance_at(run, m * seconds) / balance_at(run, 2 * seconds) for run in runs] for m in MARKS
+            statistics.mean(balance_at(r, m * seconds) / balance_at(r, 2 * seconds) for r in runs)
+            for m in MARKS
         ]
         first = max(run["history"][0][0] for run in runs)
-        curves.append([name, f"{first:.1f} s", *(f"+{statistics.mean(ratios) - 1:.1%}" for ratios in excess)])
-    table(["hall", "limit", "least handling / conveyor cost", "recommended layout", "front"], ends)
-    table(["hall", "first valid layout", *(f"at {mark:.0%} of the limit" for mark in MARKS)], curves)
+        each = ", ".join(f"{score(name, run):.3f}" for run in runs)
+        rows.append(
+            [
+                name,
+                ends,
+                f"{seconds} s",
+                each,
+                f"{first:.1f} s",
+                " / ".join(f"{100 * (e - 1):.1f}" for e in excess),
+            ]
+        )
+    table(
+        [
+            "hall",
+            "best known handling / conveyor cost",
+            "limit",
+            "score by seed",
+            "first valid",
+            "excess in %",
+        ],
+        rows,
+    )
 
 
-def large(out: Path) -> None:
+def methods(out: Path, seeds: range) -> None:
+    scores(["hybrid", *METHODS], seeds, out)
+
+
+def stages(out: Path, seeds: range) -> None:
+    scores(["hybrid", *ABLATIONS], seeds, out)
+    rows = [row for name in SECONDS for seed in seeds for row in solved(name, seed, out)["stages"]]
+    sums = pd.DataFrame(rows).groupby([0, 1]).sum().sort_values(3, ascending=False)
+    cells = [
+        [*key, f"{r[2]:,.0f}", f"{r[3] / sums[3].sum():.1%}", f"{r[4]:,.0f}"] for key, r in sums.iterrows()
+    ]
+    table(["stage", "library", "calls", "time", "improvements"], cells)
+
+
+def large(out: Path, _: range) -> None:
     rows = []
     for name, seconds in LARGE.items():
-        run = solved(name, seconds, 1, out)
-        times = (f"{value:.1f} s" for value in (run["seconds"], run["history"][0][0], run["writing"]))
-        rows.append([name, f"{seconds} s", *times, f"{run['memory']:.0f} MiB", spell([least(run["front"])])])
-    header = ["hall", "limit", "search", "first valid layout", "writing", "peak memory"]
-    table([*header, "least handling / conveyor cost"], rows)
+        run = solved(name, 1, out)
+        times = (f"{value:.1f} s" for value in (run["history"][0][0], run["writing"]))
+        rows.append([name, f"{seconds} s", f"{score(name, run):.3f}", *times, f"{run['memory']:.0f} MiB"])
+    table(["hall", "limit", "score", "first valid layout", "writing", "peak memory"], rows)
 
 
-def routers(out: Path) -> None:
+def routers(out: Path, _: range) -> None:
     from hallplan.compiled.hall import poses_of
     from hallplan.routing import Router
 
     instance = hallplan.read("plant20")
-    solved("plant20", SECONDS["plant20"], 1, out)
-    poses = poses_of(instance, hallplan.read_layout(out / "plant20-1" / "layout.json"))
+    solved("plant20", 1, out)
+    poses = poses_of(instance, hallplan.read_layout(out / "plant20-hybrid-1" / "layout.json"))
     seconds = {}
     for engine in ("networkx", "compiled"):
         router = Router(instance, engine)
@@ -122,7 +191,7 @@ def stop_when_valid(progress: hallplan.Progress) -> None:
         raise Valid(progress.seconds)
 
 
-def generated(_: Path) -> None:
+def generated(*_: object) -> None:
     waits = []
     for k in range(20):
         instance = hallplan.generate(
@@ -146,10 +215,11 @@ def generated(_: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (costs, large, routers, generated)}
+    parts = {part.__name__: part for part in (costs, methods, stages, large, routers, generated)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
     parser.add_argument("--out", type=Path, default=Path("out/solver"))
+    parser.add_argument("--seeds", type=int, default=1, help="run seeds 1 to this")
     arguments = parser.parse_args()
     for chosen in arguments.parts:
-        parts[chosen](arguments.out)
+        parts[chosen](arguments.out, range(1, arguments.seeds + 1))

@@ -78,7 +78,8 @@ class Context:
         return layout_from(self.instance, genome.plan)
 
     def overlap(self, poses: np.ndarray) -> float:
-        violations = machine_violations(self.instance, layout_of(self.instance, poses))
+        with self.run.stages.timed("check", "hallplan"):
+            violations = machine_violations(self.instance, layout_of(self.instance, poses))
         return sum(max(violation.size, TOLERANCE) for violation in violations)
 
     def scored(self, genome: Genome) -> Genome:

@@ -122,14 +122,12 @@ class Annealer:
         """Raise the price of overlap until no zones overlap; at last give up the room for belts."""
         state, padding = self._state, self._state.padding
         for attempt in range(_UNTANGLE[0]):
-            state.padding = 0.0
+            roomy = 2 * attempt < _UNTANGLE[0]
+            state.padding = padding * (roomy and state.manhattan)  # no routing will tell a baseline of a lack
             anneal(self._floor.base, state, self._best, 0)
             if state.overlap == 0 or budget.run.stop.is_set():
                 break
-            state.padding, state.pressure = (
-                padding * (2 * attempt < _UNTANGLE[0]),
-                state.pressure * _UNTANGLE[1],
-            )
+            state.padding, state.pressure = padding * roomy, state.pressure * _UNTANGLE[1]
             anneal(
                 self._floor.base, state, self._best, min(_UNTANGLE_STEPS * len(self._machines), 2 * EFFORT)
             )
