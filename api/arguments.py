@@ -51,7 +51,7 @@ def with_budget(instance: Instance, settings: Settings) -> Settings:
     """Where nothing else would end the run, the time limit follows the instance's size."""
     if (settings.time_limit, settings.iterations, settings.evaluations) != (None, None, None):
         return settings
-    return replace(settings, time_limit=default_time_limit(len(instance.machines)))
+    return replace(settings, time_limit=default_time_limit(len(instance.machines)), until_settled=True)
 
 
 def _misfits(instance: Instance, layout: Layout | None) -> Iterator[Problem]:

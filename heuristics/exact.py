@@ -61,7 +61,7 @@ def _warm_start(run: Run, share: float) -> None:
     """Give the heuristic a share of the time, in a run of its own that passes its layouts on."""
     instance, settings = run.instance, run.settings
     if settings.time_limit is not None:
-        settings = replace(settings, time_limit=share * run.seconds_left)
+        settings = replace(settings, time_limit=share * run.seconds_left, until_settled=share < 1)
     if share < 1 and not instance.conveyor and len(instance.machines) <= _SMALL:
         settings = replace(settings, iterations=min(settings.iterations or _ROUNDS, _ROUNDS))
 

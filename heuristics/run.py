@@ -32,6 +32,7 @@ class Settings:
     price_changes: bool = False
     handling_price: float | None = None  # the money that one unit of handling cost takes in a year
     leave_out: tuple[str, ...] = ()  # of STAGES, to measure what they bring
+    until_settled: bool = False  # whether it may end before its budget, once the front stops improving
 
     @property
     def caps(self) -> Caps:
@@ -122,6 +123,10 @@ class Run:
     @property
     def proven(self) -> bool:
         return bool(self.front) and self.meets_bounds(objectives(self.front[0]))
+
+    def settle(self) -> None:
+        """Note that the search ends early."""
+        self.notes.append("The search ended early, since it had stopped improving; --time makes it go on.")
 
     def uses(self, stage: str) -> bool:
         """Of "polish" and "networkx". `polish=False` leaves out both."""

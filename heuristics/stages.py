@@ -28,6 +28,10 @@ class Stages:
     def __iter__(self) -> Iterator[Stage]:
         return iter(list(self._rows.values()))
 
+    def __getitem__(self, key: tuple[str, str]) -> Stage:
+        """By stage and library."""
+        return self._rows.get(key, Stage(*key))
+
     def add(
         self,
         stage: str,
@@ -38,7 +42,7 @@ class Stages:
         gain: float = 0.0,
     ) -> None:
         with self._lock:
-            old = self._rows.get((stage, library), Stage(stage, library))
+            old = self[stage, library]
             sums = old.calls + calls, old.seconds + seconds, old.improvements + improvements, old.gain + gain
             self._rows[stage, library] = Stage(stage, library, *sums)
 

@@ -27,6 +27,14 @@ def test_a_search_ends_as_soon_as_both_costs_meet_their_bounds():
     assert result.status == "optimal" and result.iterations < 100
 
 
+@pytest.mark.parametrize("conveyors", [True, False])
+def test_without_a_budget_a_search_ends_when_it_has_stopped_improving(conveyors, monkeypatch):
+    monkeypatch.setattr("hallplan.arguments.default_time_limit", lambda machines: 3600)
+    instance = hallplan.generate(6, seed=3, fill=0.15, job_shop=True)
+    result = hallplan.solve(instance if conveyors else instance.replace(conveyor=None), workers=2)
+    assert result.status == "valid" and "it had stopped improving" in str(result)
+
+
 def test_the_same_seed_gives_the_same_front(warehouse):
     again = hallplan.solve(warehouse.instance, iterations=60, seed=1, workers=2)
     assert again.front == warehouse.front

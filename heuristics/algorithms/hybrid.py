@@ -6,7 +6,7 @@ breed from the best under a weighting, with a part of another's now and then, at
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import count, cycle, islice
+from itertools import chain, count, cycle, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,30 +15,42 @@ from pymoo.core.population import Population
 from pymoo.core.survival import Survival
 from pymoo.decomposition.weighted_sum import WeightedSum
 
+from hallplan.heuristics.archive import ENDS
 from hallplan.heuristics.budget import Slice
 from hallplan.heuristics.genome import Genome
 from hallplan.heuristics.operators.base import WEIGHTINGS, Burst, column
 from hallplan.heuristics.operators.sampling import given_genomes
 from hallplan.heuristics.polish import Polisher
+from hallplan.heuristics.stages import PYOMO
 
-# The weightings of each phase, in turn. A cheap network takes the longest to find.
-_FOUNDING = 0.7, 0.15, 0.5, 0.95, 0.35, 0.85
-_BREEDING = 0.015, 0.5, 0.015, 0.985, 0.1, 0.5, 0.015, 0.985
-_FILLING = 0.75, 0.25
-_PHASES = 0.32, 0.92  # the shares of the budget at which founding and breeding end
 
-_HOT, _WARM, _GENTLE, _COLD = (
-    0.42,
-    0.28,
-    0.1,
-    0.05,
-)  # degrees; hotter changes more, and takes longer to settle
+class Phase(NamedTuple):
+    """Of breeding."""
+
+    until: float  # the share of the budget at which it ends
+    weightings: tuple[float, ...]  # in turn
+    heat: tuple[float, float]  # degrees, at its start and its end; hotter changes more, and settles later
+    longest: float  # founders' bursts that one of its own may last
+    crossover: float = 0.0  # the chance that a child has two parents
+
+
+_FOUNDING = 0.32, (0.7, 0.15, 0.5, 0.95, 0.35, 0.85)  # its end, and its weightings
+_BREEDING = 0.015, 0.5, 0.015, 0.985, 0.1, 0.5, 0.015, 0.985  # a cheap network takes the longest to find
+_FILLING = Phase(1.0, (0.75, 0.25), (0.05, 0.05), 10)
+_FRESH = Phase(0.55, _BREEDING, (0.3, 0.2), 0.4, 0.6), Phase(0.93, _BREEDING, (0.42, 0.2), 10, 0.15), _FILLING
+_REFINING = Phase(0.92, _BREEDING, (0.1, 0.05), 10), _FILLING
+
+_HOT, _GENTLE = 0.42, 0.1  # degrees for a fresh sample, and at first for a start that lacks belts
 _FOUNDER = 1.5, 0.0004  # seconds that a fresh sample deserves: so many, and so many a machine and leg
-_LONGEST = 10  # founders' bursts that a later one may last; beyond that, more of them pay better
+_SMALL_FOUNDER = 0.05, 0.01  # likewise, where that is less
 _QUICK = 0.1, 1.5, 0.15  # until one is valid: founders' bursts at first, their growth, their greatest share
+_WARMING = 1.2  # by this factor, each further try at a start is hotter
 _FAMILIES = 4  # that survive under each weighting, so that one which lags for now can be taken up again
-_CROSSOVER = 0.3  # the chance that a child has two parents
-_WINDOW = 0.2  # the chance that one with a single parent begins with a window MILP
+_WINDOW = 0.2  # the chance that a child of one parent begins with a window MILP; it falls if those fail
+
+# A run may end early when so many families agree, or after so many founders' bursts without a gain.
+_AGREEING, _PATIENCE = 3, 12
+_GAIN = 0.001  # the least share that counts
 
 
 class Child(NamedTuple):
@@ -47,6 +59,7 @@ class Child(NamedTuple):
     heat: float
     parents: tuple[Genome, ...] = ()  # none for a fresh sample
     quick: bool = False
+    window: bool = False
 
 
 def leaders(problem: Any, population: Population, share: float) -> Population:
@@ -91,9 +104,10 @@ class Hybrid(Algorithm):
     def _setup(self, problem: Any, **_: Any) -> None:
         self.context, instance = problem.context, problem.context.instance
         self._run, self._polisher = self.context.run, Polisher(self.context)
-        seconds = _FOUNDER[0] + _FOUNDER[1] * len(instance.machines) * len(instance.legs)
+        size = len(instance.machines) * len(instance.legs)
+        seconds = min(base + rate * size for base, rate in (_FOUNDER, _SMALL_FOUNDER))
         self._founder = seconds / Slice.of(self._run, 1.0).planned_seconds
-        self._generations = self._plan()
+        self._generations, self._records, self._gained_at = self._plan(), dict[float, Genome](), 0.0
 
     def _initialize_infill(self) -> Population:
         if given := given_genomes(self.context):
@@ -120,18 +134,31 @@ class Hybrid(Algorithm):
             parents = self.crossover(problem, [parents], chance=1.0, **given)
         elif not len(parents):
             parents = self.repair(problem, self.sampling(problem, 1, **given))
-        elif not child.quick and random.random() < _WINDOW:
+        elif child.window:
             parents.set("X", column([self._polisher.rearranged(child.parents[0], child.share, random)]))
         genome = self.mutation(problem, parents, **given)[0].X[0]
         return genome if child.quick else self._polisher.compacted(genome), budget
 
     def _plan(self) -> Iterator[list[Child]]:
         yield from self._until_valid()
-        if self.context.archive.front and self.context.instance.legs:
-            if self.fresh:
-                yield from self._found(_PHASES[0])
-            yield from self._breed(_PHASES[1], _BREEDING, (_HOT, _WARM) if self.fresh else (_GENTLE, _COLD))
-            yield from self._breed(1.0, _FILLING, (_COLD, _COLD))
+        if not (self.context.archive.front and self.context.instance.legs):
+            return
+        phases = map(self._breed, _FRESH if self.fresh else _REFINING)
+        for children in chain(self._found() if self.fresh else (), *phases):
+            yield children
+            if self._run.settings.until_settled and self._has_settled():
+                self._run.settle()
+                return
+
+    def _has_settled(self) -> bool:
+        archive, agreed = self.context.archive, True
+        for share in ENDS:
+            weights, before = archive.weights(share), self._records.get(share)
+            if not before or archive.best(share).under(weights) < before.under(weights) * (1 - _GAIN):
+                self._records[share], self._gained_at = archive.best(share), self._run.fraction
+            costs = [member.X[0].under(weights) for member in leaders(self.problem, self.pop, share)]
+            agreed &= len(costs) >= _AGREEING and costs[_AGREEING - 1] < costs[0] * (1 + _GAIN)
+        return agreed or self._run.fraction - self._gained_at > _PATIENCE * self._founder
 
     def _lengths(self, until: float, generations: int) -> Iterator[float]:
         """Such that the generations end at this share of the budget."""
@@ -148,7 +175,7 @@ class Hybrid(Algorithm):
             if archive.front:
                 return
             length = min(_QUICK[2], _QUICK[0] * self._founder * _QUICK[1] ** min(attempt, 50))
-            heat = _HOT if self.fresh else min(_HOT, _GENTLE * 1.2 ** min(attempt, 50))
+            heat = _HOT if self.fresh else min(_HOT, _GENTLE * _WARMING ** min(attempt, 50))
             children = []
             for k in range(attempt, attempt + workers):
                 anew = () if self.fresh and k else start
@@ -156,27 +183,29 @@ class Hybrid(Algorithm):
                 children.append(Child(0.5, length, heat, parents, quick=True))
             yield children
 
-    def _found(self, until: float) -> Iterator[list[Child]]:
-        shares, generations = cycle(_FOUNDING), max(1, round((until - self._run.fraction) / self._founder))
-        for length in self._lengths(until, generations):
+    def _found(self) -> Iterator[list[Child]]:
+        until, shares = _FOUNDING[0], cycle(_FOUNDING[1])
+        for length in self._lengths(until, max(1, round((until - self._run.fraction) / self._founder))):
             yield [Child(share, length, _HOT) for share in islice(shares, self._run.settings.workers)]
 
-    def _breed(
-        self, until: float, weightings: tuple[float, ...], heat: tuple[float, float]
-    ) -> Iterator[list[Child]]:
+    def _breed(self, phase: Phase) -> Iterator[list[Child]]:
         """Each weighting breeds from the best that any has found; early on, also from other families."""
-        run, random, shares, turns = self._run, self.random_state, cycle(weightings), Counter[float]()
-        generations = -(-len(weightings) // run.settings.workers)
-        generations = max(generations, round((until - run.fraction) / _LONGEST / self._founder))
-        for done, length in enumerate(self._lengths(until, generations)):
+        run, random, shares, turns = self._run, self.random_state, cycle(phase.weightings), Counter[float]()
+        least = -(-len(phase.weightings) // run.settings.workers)
+        generations = max(least, round((phase.until - run.fraction) / phase.longest / self._founder))
+        for done, length in enumerate(self._lengths(phase.until, generations)):
             progress, children = done / max(1, generations - 1), []
+            heat, windows = (
+                phase.heat[0] * (phase.heat[1] / phase.heat[0]) ** progress,
+                run.stages["window", PYOMO],
+            )
             for share in islice(shares, run.settings.workers):
                 best = [member.X[0] for member in leaders(self.problem, self.pop, share)]
-                parents = [best.pop(turns[share] % min(len(best), 1 + int((_FAMILIES - 1) * (1 - progress))))]
+                choice = min(len(best), 1 + int((_FAMILIES - 1) * (1 - progress)))
+                parents = [best.pop(turns[share] % choice)]
                 turns[share] += 1
-                if best and heat[0] > _GENTLE and random.random() < _CROSSOVER:
-                    parents.append(best[0])
-                children.append(
-                    Child(share, length, heat[0] * (heat[1] / heat[0]) ** progress, tuple(parents))
-                )
+                if best and random.random() < phase.crossover:
+                    parents.append(best[random.integers(len(best))])
+                window = random.random() < _WINDOW * (1 + windows.improvements) / (1 + windows.calls)
+                children.append(Child(share, length, heat, tuple(parents), window=window))
             yield children

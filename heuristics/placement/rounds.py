@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from hallplan.compiled.hall import layout_of, poses_of
 from hallplan.heuristics.budget import limit_of
 from hallplan.heuristics.placement.board import new_board
-from hallplan.heuristics.placement.portfolio import Portfolio
+from hallplan.heuristics.placement.portfolio import FRESH, Portfolio
 from hallplan.heuristics.placement.worker import Found, Worker
 from hallplan.heuristics.run import Run
 from hallplan.heuristics.stages import PYOMO
@@ -15,6 +15,7 @@ from hallplan.model.front import Weights
 from hallplan.model.milp import Repairer, Status, compact
 
 REPAIR_NODES = 200  # at first; each further try gets more
+AGREEING = 6  # fresh starts that must reach the best cost for a run to end early
 
 
 def search(run: Run) -> None:
@@ -31,6 +32,7 @@ class _Search:
         self.rough: Layout | None = None  # its layout, until that is polished
         self.polishing = 0.0  # seconds
         self.repairs = 0
+        self.fresh: list[float] = []  # the costs of all valid layouts from fresh starts
 
     def go(self) -> None:
         run, rounds = self.run, 0
@@ -47,6 +49,7 @@ class _Search:
                 self.portfolio.record(jobs[0], results[0], run.seconds - started)
                 for found in results:
                     self.portfolio.keep(found)
+                self.fresh += [found.cost for found in results if jobs[0].way in FRESH and not found.overlap]
                 self._offer(results[0])
                 rounds += 1
                 if all(machine.fixed for machine in run.instance.machines):
@@ -59,7 +62,10 @@ class _Search:
         self._polish(last=True)
 
     def _done(self) -> bool:
-        return self.run.impossible or self.run.over
+        run, agreeing = self.run, sum(cost <= self.least * (1 + 1e-4) for cost in self.fresh)
+        if settled := run.settings.until_settled and agreeing >= AGREEING and not run.proven:
+            run.settle()
+        return settled or run.impossible or run.over
 
     def _adopt(self, layout: Layout) -> None:
         """Take a layout from outside the annealers."""
