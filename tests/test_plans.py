@@ -125,3 +125,10 @@ def test_obstacles_of_the_tables_stay_and_are_not_doubled(sketch):
     sketch.polyline([(5, 5), (6, 5), (6, 6), (5, 6)])
     (sketch.folder / "obstacles.csv").write_text("id,x,y,length,width\nwall-1,9,9,1,1\ncorner,50,32.5,20,15")
     assert [area.id for area in sketch.read().obstacles] == ["wall-1", "corner", "wall-2"]
+
+
+def test_a_unit_that_leaves_no_hall_is_refused(sketch):
+    sketch.scale = 1
+    sketch.polyline(RECTANGLE)
+    with pytest.raises(InputError, match=r"in mm, the walls span 0\.06 m; give the true unit"):
+        sketch.read()

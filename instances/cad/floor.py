@@ -38,7 +38,8 @@ class Finder:
     spell: Callable[[Point], str]  # a point in the plan's own coordinates
     things: Sequence[Point]
     at: Point | None
-    thickest: float = THICKEST_WALL
+    thickest: float
+    size: str  # a sentence on the plan's size, since a wrong unit makes rooms look like walls
     notices: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
 
@@ -115,7 +116,7 @@ class Finder:
     def _chosen(self, lines: Shapes, found: list[Building]) -> Building:
         outline = "draw its inner outline, closed, on a layer of its own"
         if not found:
-            raise InputError(f"{self.place}: the lines enclose no single hall; {outline}")
+            raise InputError(f"{self.place}: the lines enclose no single hall; {outline}. {self.size}")
         areas = [building.outline.area for building in found]
         chosen = [building for building in found if self._holds_point(building.outline)]
         fault = ""

@@ -49,7 +49,7 @@ def network(strokes: Iterable[Sequence[Point]], reach: float, place: object) -> 
         return np.empty(0, object)
     lines = shapely.linestrings(np.unique(pieces, axis=0))
     limits.enforce(len(lines), limits.PLAN_LINES, "straight pieces of lines", place, "name simpler layers")
-    count = groups(lines, 0.0, place).max() + 1  # keeps the limits, before the cutting fills the memory
+    count = groups(lines, SLOPPY, place).max() + 1  # keeps the limits, before the cutting fills the memory
     limits.enforce(count, 2 * limits.AREAS, "separate shapes", place, "name simpler layers")
     lines = noded(lines)
     if not len(lines):
@@ -59,6 +59,9 @@ def network(strokes: Iterable[Sequence[Point]], reach: float, place: object) -> 
     dots = shapely.points(loose)
     end, line = shapely.STRtree(lines).query(dots, "dwithin", SLOPPY)
     end, line = end[line != owner[end]], line[line != owner[end]]
+    order = np.lexsort((shapely.distance(dots[end], lines[line]), end))
+    end, nearest = np.unique(end[order], return_index=True)
+    line = line[order][nearest]
     joins = segments(shapely.shortest_line(dots[end], lines[line]))
     step = joins[:, 1] - joins[:, 0]
     joins[:, 1] += 10 * FINE * step / np.hypot(*step.T)[:, None]  # just across, in spite of rounding

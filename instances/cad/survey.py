@@ -19,6 +19,7 @@ from hallplan.model.instance import METRES_PER
 from hallplan.model.plan import PLAN_UNITS, Plan
 
 SHORTEST, LONG, LONGEST = 10, 300, 500  # metres: the halls by which a missing unit is guessed
+SMALLEST = 1.0  # metres: a plan that is smaller has the wrong unit
 STRAY = 0.01  # of the lines' length may lie anywhere, without counting for the plan's size
 WALL_SHARE = 0.05  # of the plan's size: no wall is thicker, in case the unit is wrong
 
@@ -40,7 +41,7 @@ def survey(
     extent = _extent(pieces)
     unit = _unit(drawing, file, span(extent), reading)
     size = span(extent) * PLAN_UNITS[unit].metres
-    if not 0.01 < size <= limits.METRES:
+    if not SMALLEST <= size <= limits.METRES:
         raise InputError(
             f"{place}: in {unit}, the walls span {size:.3g} m; give the true unit with --plan-unit"
         )
@@ -51,7 +52,8 @@ def survey(
         return "{:.12g},{:.12g}".format(*near.rounded(near.to_plan(point), 2))
 
     marks = [near.to_hall(stroke.box.centre) for stroke in things]
-    finder = Finder(place, spell, marks, file.at and near.to_hall(file.at), thickest)
+    hint = f"In {unit} they span {size:.3g} m; if that is wrong, give --plan-unit"
+    finder = Finder(place, spell, marks, file.at and near.to_hall(file.at), thickest, hint)
     lines = network((local(stroke, near).points for stroke in walls), thickest, place)
     floor = finder.floor(lines).simplify(1e-5)
     for notice in finder.notices:
