@@ -10,7 +10,7 @@ import hallplan
 from hallplan import editing
 
 expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
-PATIENCE = 300_000  # milliseconds; the first search compiles
+PATIENCE = 120_000  # milliseconds
 
 
 class Page:
@@ -53,8 +53,14 @@ class Page:
         return self.tab.inner_text("#handling-cost"), self.tab.inner_text("#conveyor-cost")
 
 
+@pytest.fixture(scope="module")
+def compiled(browser):
+    """The search compiles here, where no timeout runs."""
+    hallplan.refine(two_lines(), in_line(), time_limit=0.01, workers=1)
+
+
 @pytest.fixture
-def edit(browser, tmp_path):
+def edit(browser, compiled, tmp_path):
     """Opens an editor. No script may fail, and nothing may be loaded from elsewhere."""
     trouble = []
     with ExitStack() as stack:
