@@ -12,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 from random import Random
-from statistics import median, quantiles
+from statistics import median
 
 from playwright.sync_api import sync_playwright
 
@@ -91,7 +91,7 @@ def main():
                     times, valid, during = measure(tab, instance, args.drops)
                 finally:
                     server.kill()
-            figures = (f"{t:.2f} s" for t in (median(times), quantiles(times, n=10)[-1], max(times)))
+            figures = (f"{t:.2f} s" for t in (median(times), sorted(times)[len(times) * 9 // 10], max(times)))
             print(f"| {instance.name} | {' | '.join(figures)} | {sum(valid)} of {len(valid)} | {during} |")
 
 

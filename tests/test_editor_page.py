@@ -111,7 +111,14 @@ def test_a_session_from_the_first_drag_to_the_saved_layout(edit, tmp_path, cli):
     expect(tab.locator("#status")).to_contain_text("scanner is locked")
     page.drag("labeller", 20, 23)
     before = float(page.costs()[0])
-    page.click("#improve")
+    tab.fill("#seconds", "3600")  # it is stopped at the first gain, so the machine's speed decides nothing
+    tab.click("#improve")
+    expect(tab.locator("#job-figures")).to_contain_text("least handling cost", timeout=PATIENCE)
+    for _ in range(PATIENCE // 100):
+        if page.client.session.job.progress.best.handling_cost < before - 1:
+            break
+        tab.wait_for_timeout(100)
+    page.click("#stop")
     assert float(page.costs()[0]) < before and place("scanner") == held
 
     costs = page.costs()
