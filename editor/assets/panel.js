@@ -57,7 +57,7 @@ function showChoice(plan, locked, open) {
   const chosen = [...plan.chosen].map((id) => plan.machines.get(id)), one = chosen.length === 1 ? chosen[0] : null;
   const lockable = chosen.filter((machine) => !machine.fixed), free = lockable.filter(({ id }) => !locked(id));
   const menu = byId("machine"), pose = one && plan.pose(one.id);
-  if (menu.length) menu[0].text = chosen.length > 1 ? counted(chosen.length, "machine") : "Choose a machine…";
+  if (menu.length) menu[0].text = chosen.length > 1 ? counted(chosen.length, "machine") : "Machine…";
   menu.value = one?.id ?? "";
   byId("turn").disabled = !open || !free.some((machine) => machine.facings.length > 1);
   byId("lock").disabled = !open || !lockable.length;
