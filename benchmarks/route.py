@@ -12,6 +12,7 @@ import statistics
 
 import hallplan
 from hallplan import Instance, Layout
+from hallplan.model.change import held
 from hallplan.model.checker import machine_violations
 from hallplan.model.front import Weights, least_costs
 
@@ -36,11 +37,6 @@ def surveyed(seed: int) -> tuple[Instance, Layout]:
             return instance, layout
 
 
-def held(instance: Instance, layout: Layout) -> Instance:
-    poses = {p.id: {"x": p.x, "y": p.y, "facing": p.facing} for p in layout.machines}
-    return instance.replace(machines=[m.replace(fixed=poses[m.id]) for m in instance.machines])
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--halls", type=int, default=20)
@@ -52,7 +48,7 @@ def main() -> None:
         instance, layout = surveyed(seed)
         budget = {"time_limit": args.time, "workers": args.workers, "seed": seed}
         routed = hallplan.route(instance, layout, **budget).front
-        solved = hallplan.solve(held(instance, layout), diagnose=False, **budget).front
+        solved = hallplan.solve(held(instance, layout, instance.machine), diagnose=False, **budget).front
         if routed and solved:
             weights = Weights.relative(least_costs([*routed, *solved]))
             ours, theirs = (min(weights.of(one.costs) for one in front) for front in (routed, solved))

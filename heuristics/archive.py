@@ -10,12 +10,15 @@ ENDS = (
     1 - 1e-9,
     1e-9,
 )  # the weightings of the best balance, the least handling and the least conveyor cost
+_STEPS = 0.1, 0.2, 0.3, 0.4, 0.6, 0.7, 0.8, 0.9, 0.95  # more weightings, for the steps of a priced change
 _LEAST_SCALE = 0.01  # of the guess; a cost that vanishes gives no scale
 _DISTINCT = 0.002  # the share of the costs by which two layouts must differ to be both worth showing
 
 
 class Archive:
-    def __init__(self, guess: Costs) -> None:
+    def __init__(self, guess: Costs, priced: bool = False) -> None:
+        """If `priced`, the second cost is the change cost. Its least is mostly 0, so its scale stays the guess."""
+        self.ends, self._priced = ENDS + _STEPS * priced, priced
         self.scale = self._guess = guess  # the least of each cost, or a guess at it
         self.front: list[Genome] = []
         self.nearest: Genome | None = None  # of the invalid ones
@@ -29,7 +32,7 @@ class Archive:
             handling, conveyor = (min(genome.costs[k] for genome in known) for k in (0, 1))
             self.scale = (
                 max(handling, _LEAST_SCALE * self._guess[0]),
-                max(conveyor, _LEAST_SCALE * self._guess[1]),
+                self._guess[1] if self._priced else max(conveyor, _LEAST_SCALE * self._guess[1]),
             )
 
     def weights(self, share: float) -> Weights:
@@ -41,8 +44,11 @@ class Archive:
         return min(self.front, key=lambda genome: genome.under(weights))
 
     def spread(self, count: int) -> list[Genome]:
-        """Up to `count` members of the front: its ENDS, and then each the farthest from those before."""
-        chosen, weights = list(dict.fromkeys(map(self.best, ENDS if self.front else ()))), self.weights(0.5)
+        """Up to `count` members of the front: its `ends`, and then each the farthest from those before."""
+        chosen, weights = (
+            list(dict.fromkeys(map(self.best, self.ends if self.front else ()))),
+            self.weights(0.5),
+        )
 
         def gap(member: Genome) -> float:
             handling, conveyor = member.costs
@@ -50,4 +56,4 @@ class Archive:
 
         while 0 < len(chosen) < count and gap(farthest := max(self.front, key=gap)) > _DISTINCT:
             chosen.append(farthest)
-        return chosen
+        return chosen[:count]

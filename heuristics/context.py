@@ -18,6 +18,7 @@ from hallplan.heuristics.genome import Genome
 from hallplan.heuristics.options import Options
 from hallplan.heuristics.run import Run
 from hallplan.model import Layout, Pose
+from hallplan.model.change import STILL
 from hallplan.model.checker import handling, leg_distances, machine_violations
 from hallplan.model.geometry import FACINGS, TOLERANCE
 from hallplan.routing.operations import Plan, layout_from, plan_from, rough_costs, unrouted
@@ -33,7 +34,10 @@ class Context:
         """Unless `routed`, genomes have no belts, and cost amount × Manhattan distance."""
         self.run, self.instance, self.options = run, run.instance, options
         self.routed = routed and self.instance.conveyor is not None
-        self.archive = Archive(rough_costs(self.instance) if self.instance.conveyor else (1.0, 1.0))
+        self.archive = Archive(
+            rough_costs(self.instance) if self.instance.conveyor else (1.0, 1.0), run.settings.price_changes
+        )
+        self.today = run.settings.start if run.settings.counts_moves else None
         self._own = threading.local()
         self._threads = ThreadPoolExecutor(run.settings.workers, "hallplan")  # they end when it is collected
 
@@ -54,6 +58,10 @@ class Context:
         """This thread's, aimed at a weighting."""
         if not hasattr(self._own, "annealer"):
             self._own.annealer = Annealer(self.instance, manhattan=not self.routed)
+            if self.today:
+                self._own.annealer.set_today(
+                    self.today, self.run.settings.price_changes, self.run.settings.max_moved
+                )
         self._own.annealer.aim(self.archive.weights(share if self.routed else 1.0), random)
         return self._own.annealer
 
@@ -72,7 +80,7 @@ class Context:
         if not self.routed:
             return self.scored(Genome(unrouted(poses_of(self.instance, layout), len(self.instance.legs))))
         plan = plan_from(self.instance, layout)
-        return Genome(plan, layout.costs, int((plan.starts[1:] == plan.starts[:-1]).sum()))
+        return Genome(plan, self.run.objectives(layout), int((plan.starts[1:] == plan.starts[:-1]).sum()))
 
     def layout_of(self, genome: Genome) -> Layout:
         return layout_from(self.instance, genome.plan)
@@ -80,7 +88,25 @@ class Context:
     def overlap(self, poses: np.ndarray) -> float:
         with self.run.stages.timed("check", "hallplan"):
             violations = machine_violations(self.instance, layout_of(self.instance, poses))
-        return sum(max(violation.size, TOLERANCE) for violation in violations)
+        cap = self.run.settings.max_moved
+        too_many = 0 if cap is None else max(0, len(self.moved_machines(poses)) - cap)
+        return sum(max(violation.size, TOLERANCE) for violation in violations) + too_many
+
+    def moved_machines(self, poses: np.ndarray) -> frozenset[int]:
+        """Those that are away from their poses of today."""
+        way = np.abs(poses - self._homes)
+        return frozenset(np.flatnonzero((way[:, :2].sum(axis=1) > STILL) | (way[:, 2] > 0)).tolist())
+
+    @cached_property
+    def new_machines(self) -> frozenset[int]:
+        return frozenset(np.flatnonzero(np.isnan(self._homes[:, 0])).tolist())
+
+    @cached_property
+    def _homes(self) -> np.ndarray:
+        """Today's poses. A new machine's is not a number."""
+        assert self.today
+        homes = map(self.today.poses.get, self.instance.machine)
+        return np.array([(p.x, p.y, FACINGS.index(p.facing)) if p else (np.nan,) * 3 for p in homes])
 
     def scored(self, genome: Genome) -> Genome:
         """A raw genome with its overlap; or if it has none, with its missing legs routed and its costs."""

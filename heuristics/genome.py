@@ -23,6 +23,7 @@ class Genome:
     family: int = 0  # genomes that descend from one sample share it
     seed: int = 0  # for its repair
     taken: tuple[str, ...] | None = None  # in a child of two parents, the machines from the second
+    free: frozenset[int] | None = None  # the machines that its mutation may move; None is all
     rival: "Genome | None" = field(default=None, repr=False)  # in such a child, the first
     passed: tuple["Genome", ...] = field(default=(), repr=False)  # the front of those that its burst met
 

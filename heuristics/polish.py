@@ -13,8 +13,9 @@ from hallplan.heuristics.genome import Genome
 from hallplan.heuristics.options import Options
 from hallplan.heuristics.run import Run
 from hallplan.heuristics.stages import PYOMO
-from hallplan.model import Layout
-from hallplan.model.front import Weights, best_balance, least_costs
+from hallplan.model import Instance, Layout
+from hallplan.model.change import held, moves_between
+from hallplan.model.front import Weights, least_costs, objectives, recommended
 from hallplan.model.milp import compact, rearrange
 from hallplan.routing import Router
 
@@ -41,13 +42,15 @@ class Polisher:
         if (
             genome.violation
             or not run.uses("polish")
+            or run.settings.price_changes  # the LP knows nothing of kept belt
             or run.stop.is_set()
             or run.seconds_left <= self._seconds
         ):
             return genome
         started, weights = run.seconds, context.archive.weights(genome.share)
         with run.stages.timed("compaction", PYOMO):
-            layout = compact(run.instance, context.layout_of(genome), weights, limit_of(run, 0.5), rounds=1)
+            layout = context.layout_of(genome)
+            layout = compact(_sparing(run, layout), layout, weights, limit_of(run, 0.5), rounds=1)
             compacted = (
                 context.genome_of(layout).after(genome) if layout.handling_cost is not None else genome
             )
@@ -62,7 +65,7 @@ class Polisher:
     def rearranged(self, genome: Genome, share: float, random: np.random.Generator) -> Genome:
         """With a few connected machines placed anew by MILP, and rerouted; the same if that fails."""
         context, run, weights = self.context, self.run, self.context.archive.weights(share)
-        if genome.violation or not run.uses("polish") or not (free := self._window(random)):
+        if genome.violation or not run.uses("polish") or not (free := self._window(genome, random)):
             return genome
         with run.stages.timed("window", PYOMO):
             moved = rearrange(
@@ -75,11 +78,12 @@ class Polisher:
                 Genome(plan, share=share, family=genome.family, seed=int(random.integers(2**63)))
             )
         run.stages.compare("window", PYOMO, genome.under(weights), child.under(weights))
-        return genome if child.violation else child
+        return genome if child.violation else replace(child, free=genome.free)
 
-    def _window(self, random: np.random.Generator) -> list[str]:
+    def _window(self, genome: Genome, random: np.random.Generator) -> list[str]:
         instance = self.run.instance
-        movable = [machine.id for machine in instance.machines if not machine.fixed]
+        allowed = range(len(instance.machines)) if genome.free is None else sorted(genome.free)
+        movable = [instance.machines[k].id for k in allowed if not instance.machines[k].fixed]
         free = [movable[random.integers(len(movable))]] if movable else []
         pairs = [(leg.source.owner, leg.target.owner) for leg in instance.legs]
         while 0 < len(free) < _WINDOW:
@@ -96,21 +100,30 @@ def finish(run: Run, windows: bool = True) -> None:
         return
     for layout, weights in _each(run, until=0.5) if run.uses("polish") else ():
         with run.stages.timed("compaction", PYOMO):
-            compacted = compact(run.instance, layout, weights, limit_of(run, 0.3))
+            compacted = compact(_sparing(run, layout), layout, weights, limit_of(run, 0.3))
         _offer(run, "compaction", PYOMO, layout, compacted, weights)
     if windows and run.uses("polish") and not run.proven:
         _try_windows(run)
     if run.instance.conveyor and run.uses("networkx"):
         router = Router(run.instance, "networkx", run.settings.seed)
+        if run.settings.price_changes and run.settings.start:
+            router.price_changes(run.settings.start)
         for layout, weights in _each(run, until=0.1):
             with run.stages.timed("rerouting", "networkx"):
                 rerouted = router.improve(layout, weights, _after(run, 0.5))
             _offer(run, "rerouting", "networkx", layout, rerouted, weights)
 
 
+def _sparing(run: Run, layout: Layout) -> Instance:
+    """The instance; where moves are counted, with the machines fixed that have not moved."""
+    if not (run.settings.counts_moves and (today := run.settings.start)):
+        return run.instance
+    return held(run.instance, layout, today.poses.keys() - moves_between(today, layout).keys())
+
+
 def _offer(run: Run, stage: str, library: str, old: Layout, new: Layout, weights: Weights) -> None:
     if (new.machines, new.conveyors) != (old.machines, old.conveyors) and (valid := run.offer(new)):
-        run.stages.compare(stage, library, weights.of(old.costs), weights.of(valid.costs))
+        run.stages.compare(stage, library, weights.of(objectives(old)), weights.of(objectives(valid)))
 
 
 def _after(run: Run, share_left: float) -> Callable[[], bool]:
@@ -120,10 +133,10 @@ def _after(run: Run, share_left: float) -> Callable[[], bool]:
 
 
 def _targets(run: Run) -> list[tuple[Layout, float]]:
-    """The best balance, the two ends, and then the rest, each with a weighting that keeps it in its place."""
+    """The recommended one, the two ends, and then the rest, each with a weighting that keeps it in its place."""
     placed = list(zip(run.front, np.linspace(0.97, 0.03, len(run.front)).tolist(), strict=True))
     others = [placed[0], placed[-1], *placed[1:-1]] if len(placed) > 1 else []
-    return [(best_balance(run.front), 0.5), *others]
+    return [(recommended(run.front), 0.5), *others]
 
 
 def _each(run: Run, until: float) -> Iterator[tuple[Layout, Weights]]:

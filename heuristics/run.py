@@ -38,6 +38,10 @@ class Settings:
     def caps(self) -> Caps:
         return Caps(self.max_move, self.max_moved)
 
+    @property
+    def counts_moves(self) -> bool:
+        return self.price_changes or self.max_moved is not None
+
 
 @dataclass(frozen=True)
 class Progress:

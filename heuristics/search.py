@@ -7,6 +7,7 @@ from pymoo.core.termination import NoTermination
 
 from hallplan.heuristics.algorithms.hybrid import Hybrid
 from hallplan.heuristics.algorithms.mopso import MOPSO, CrossoverFlight, VelocityFlight
+from hallplan.heuristics.algorithms.stepwise import Stepwise
 from hallplan.heuristics.archive import ENDS
 from hallplan.heuristics.delivery import Delivery
 from hallplan.heuristics.options import Options
@@ -34,7 +35,7 @@ def evolve(run: Run, method: str = "hybrid", options: Options | None = None, fre
         _generation(algorithm, problem)
         delivery.offer(len(ENDS))
     run.reserve = 0.0
-    delivery.conclude(_FRONT)
+    delivery.conclude(2 * _FRONT if run.settings.price_changes else _FRONT)
     finish(run, windows=method != "hybrid")
 
 
@@ -42,7 +43,9 @@ def algorithm_for(problem: LayoutProblem, method: str, fresh: bool = True) -> An
     run, options, operators = problem.context.run, problem.context.options, problem.operators()
     size = min(options.population, run.settings.evaluations or options.population)
     if method == "hybrid":
-        algorithm = Hybrid(end=1 - run.reserve / (run.settings.time_limit or 1), fresh=fresh, **operators)
+        algorithm = (Stepwise if problem.context.today else Hybrid)(
+            end=1 - run.reserve / (run.settings.time_limit or 1), fresh=fresh, **operators
+        )
     elif method.startswith("mopso"):
         crossover = operators["crossover"]
         flight = (

@@ -4,7 +4,7 @@ Today's layout may break any rule, lack machines, and hold machines and belts th
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -78,6 +78,13 @@ def within_reach(instance: Instance, today: Layout, max_move: float) -> Instance
             terms, value = ((pose.id, 0, a), (pose.id, 1, b)), a * pose.x + b * pose.y
             rows.append(LinearConstraint(terms, value - max_move, value + max_move, text))
     return instance.constrained(rows)
+
+
+def held(instance: Instance, layout: Layout, names: Container[str]) -> Instance:
+    """The instance with these machines fixed where the layout has them."""
+    poses = {p.id: Pose(x=p.x, y=p.y, facing=p.facing) for p in layout.machines if p.id in names}
+    machines = [m.model_copy(update={"fixed": poses.get(m.id, m.fixed)}) for m in instance.machines]
+    return instance.replace(machines=machines)
 
 
 def has_moved(old: Pose, new: Pose) -> bool:

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 from hallplan.model.conveyor_rules import CONVEYOR_RULES, Scene, connected
-from hallplan.model.geometry import manhattan
+from hallplan.model.geometry import Box, Point, manhattan
 from hallplan.model.instance import Instance
-from hallplan.model.layout import Layout, terminals
+from hallplan.model.layout import Conveyor, Layout, terminals
 from hallplan.model.legs import Leg
 from hallplan.model.machine_rules import MACHINE_RULES, placed_once
 from hallplan.model.network import build_network, tidy_paths
@@ -34,6 +35,31 @@ def check(instance: Instance, layout: Layout) -> Verdict:
 def machine_violations(instance: Instance, layout: Layout) -> list[Violation]:
     """What breaks the rules for machines, in a layout that places each once."""
     return [violation for rule in MACHINE_RULES for violation in rule(instance, layout)]
+
+
+def with_sound_belts(instance: Instance, layout: Layout) -> Layout:
+    """A layout that places each machine once, without the conveyors that break a rule. Legs may lack theirs."""
+    assert instance.conveyor
+    belt, paths = instance.conveyor, tidy_paths(instance.legs, layout)
+    while True:
+        belts = tuple(Conveyor.joining(leg.source, leg.target, path) for leg, path in paths.items())
+        scene = Scene(
+            instance, Layout(machines=layout.machines, conveyors=belts), belt, build_network(belt, paths)
+        )
+        lacking = {(str(leg),) for leg in instance.legs if leg not in paths}
+        faults = [v for v in connected(scene, paths) if v.objects not in lacking]
+        if not (faults := faults or [v for rule in CONVEYOR_RULES for v in rule(scene)]):
+            return scene.layout
+        names = {fault.objects[0] for fault in faults}
+        spots = [fault.where for fault in faults if fault.where]
+        faulty = [leg for leg in paths if str(leg) in names] or [
+            leg for leg, path in paths.items() if any(_touches(path, spot) for spot in spots)
+        ]
+        paths = {leg: path for leg, path in paths.items() if faulty and leg not in faulty}
+
+
+def _touches(path: list[Point], spot: Box) -> bool:
+    return any(Box.spanning(p, q).apart(spot) <= 0 for p, q in pairwise(path))
 
 
 def stated_cost(layout: Layout, costs: tuple[float, float]) -> Iterator[Violation]:

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
-from hallplan.model import InputError, Instance, Layout, Leg, check
+from hallplan.model import InputError, Instance, Layout, Leg
+from hallplan.model.checker import with_sound_belts
 from hallplan.model.choices import ROUTERS
 from hallplan.model.front import Weights
 from hallplan.model.geometry import Point
+from hallplan.model.machine_rules import placed_once
 from hallplan.model.network import tidy
 from hallplan.model.ranges import require_choice
 from hallplan.routing.blockers import Blocked, Trial, explain
@@ -136,8 +138,13 @@ class Router:
         if leg not in self._instance.legs:
             raise InputError(f"{leg!r} is no leg of {self._instance.name}; take one of instance.legs")
         others = tuple(belt for belt in layout.conveyors if belt.ends != (leg.source, leg.target))
-        layout = Layout(machines=layout.machines, conveyors=others)
-        _require_sound(self._instance, layout)
+        if fault := next(placed_once(self._instance, layout), None):
+            raise InputError(f"the layout does not fit {self._instance.name}: {fault.message}")
+        layout = with_sound_belts(self._instance, Layout(machines=layout.machines, conveyors=others))
+        if len(layout.conveyors) < len(others):  # compiled code trusts the belts that it is given
+            raise InputError(
+                "a conveyor of the layout breaks a rule; `check` names it, and `route` builds anew"
+            )
         self._load(layout, weights)
         begin_leg(self._floor, QUICK, self._instance.legs.index(leg))
         entries.ask_next(self._floor.base)
@@ -200,12 +207,3 @@ class Router:
 
     def _way(self) -> list[Point]:
         return [(x, y) for x, y in plan_of(self._floor).points.tolist()]
-
-
-def _require_sound(instance: Instance, layout: Layout) -> None:
-    """Compiled code trusts the belts that it is given. Legs may lack theirs."""
-    built = {belt.ends for belt in layout.conveyors}
-    lacking = {(str(leg),) for leg in instance.legs if (leg.source, leg.target) not in built}
-    for violation in check(instance, layout).violations:
-        if violation.objects not in lacking or violation.rule != "connected":
-            raise InputError(f"the layout breaks a rule: {violation.message}; mend it with refine")

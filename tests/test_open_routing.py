@@ -60,7 +60,12 @@ def test_the_graph_refuses_a_strange_leg_and_a_broken_layout():
     instance, layout = hall(LINE, [("A", "B", 1)])
     with pytest.raises(InputError, match=r"take one of instance\.legs"):
         Router(instance).graph(layout, 0)
+    crossed, start = hall(CROSS, [("A", "B", 1), ("C", "D", 1)])
+    jog = {"from": "C", "from_port": "out", "to": "D", "to_port": "in"}
+    jog["path"] = (9, 15), (12, 15), (12, 15.5), (18, 15.5), (18, 15), (21, 15)
     with pytest.raises(InputError, match="breaks a rule"):
+        Router(crossed).graph(start.replace(conveyors=[jog]), crossed.legs[0])
+    with pytest.raises(InputError, match="does not fit"):
         Router(instance).graph(layout.replace(machines=layout.machines[:1]), instance.legs[0])
 
 

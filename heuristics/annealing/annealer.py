@@ -1,6 +1,6 @@
 """One thread's annealer: sets up the compiled loop, and cools it one iteration at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from hallplan.heuristics.annealing.steps import anneal
 from hallplan.heuristics.annealing.table import set_mix
 from hallplan.heuristics.budget import EFFORT, Slice
 from hallplan.heuristics.genome import Genome, front_of
-from hallplan.model import Instance
+from hallplan.model import Instance, Layout
 from hallplan.model.front import Costs, Weights, covers
 from hallplan.routing.operations import (
     Effort,
@@ -25,6 +25,7 @@ from hallplan.routing.operations import (
     new_floor,
     plan_of,
     set_effort,
+    set_today,
     set_weights,
     unrouted,
 )
@@ -47,6 +48,9 @@ _QUENCH = 0.05  # the share of a burst in which the temperature falls to nothing
 FIRST_PASS = Effort(states=3_000, retries=2, haste=0.1)
 PLAIN = Effort(states=4_000, retries=0, alone=True, plain=True)  # as in the paper
 _MOVE = Effort(sight=3, margin=2.7, states=600, retries=1, haste=0.1)
+_FEW_MOVE = Effort(sight=4, margin=3, states=1_500, retries=2, haste=0.05)  # they go far, so search wider
+_NO_MOVE = Effort(retries=31, fine=0.25)  # only the belts can make up for ports that are out of line
+_FEW = 0.5  # in the place of the share of movable machines, which sets how often one is moved
 
 
 def _between(ends: tuple[float, float], done: float) -> float:
@@ -71,8 +75,12 @@ class Annealer:
         state.shares[: len(legs)] = (
             0.5 / sharers[legs["source"]] + 0.5 / sharers[legs["target"]]
         ) ** _SHARING
-        movable = np.flatnonzero(self._machines["fixed"] == 0)
-        state.movable_count, state.movable[: len(movable)] = len(movable), movable
+        self._instance, self._as_given = instance, self._machines[["fixed", "shapes"]].copy()
+        self._few = False
+
+    def set_today(self, today: Layout, priced: bool, max_moved: int | None) -> None:
+        """Keep a cap on the machines that move. If `priced`, the second cost is the change cost."""
+        set_today(self._floor, self._instance, today, priced, max_moved)
 
     def aim(self, weights: Weights, random: np.random.Generator) -> None:
         """Set the objective, under which a good layout should cost about 1, and seed all chance."""
@@ -109,9 +117,20 @@ class Annealer:
         self._untangle(budget)
         return poses_in(self._machines)
 
-    def _prepare(self, sketching: bool) -> None:
-        self._state.sketching = sketching
-        set_mix(self._state, self._state.movable_count / len(self._machines))
+    def _prepare(self, sketching: bool, free: Collection[int] | None = None) -> None:
+        """All machines but the `free` ones are fixed where they stand."""
+        state, machines = self._state, self._machines
+        if self._few:
+            machines[["fixed", "shapes"]] = self._as_given
+        state.sketching, self._few = sketching, free is not None
+        if free is not None:
+            held = np.setdiff1d(np.arange(len(machines)), list(free))
+            centres, machines["fixed"][held] = machines["shapes"]["centres"], True
+            centres["lo"][held] = centres["hi"][held] = machines["at"][held, None]
+        movable = np.flatnonzero(machines["fixed"] == 0)
+        state.movable_count, state.movable[: len(movable)] = len(movable), movable
+        share = max(len(movable) / len(machines), _FEW * (self._few and len(movable) > 0))
+        set_mix(state, share, self._network.today.counts)
 
     def _cool_sketch(self, done: float) -> None:
         self._state.temperature = self._leg * _between(_TEMPERATURE, done)
@@ -141,14 +160,20 @@ class Annealer:
         return self._genome()
 
     def anneal(
-        self, plan: Plan, heat: float, budget: Slice, until: float, enough: Callable[[Costs], bool]
+        self,
+        plan: Plan,
+        heat: float,
+        budget: Slice,
+        until: float,
+        enough: Callable[[Costs], bool],
+        free: Collection[int] | None = None,
     ) -> list[Genome]:
         """Cool down from `heat` degrees with real routing, or just until a valid layout is good `enough`.
 
-        Returns the best genome, and then the front of those on the way.
+        Only the `free` machines move, if they are given. Returns the best genome, and then the front of those on the way.
         """
         floor, network, state = self._floor, self._network, self._state
-        degree, passed = self._set_out(plan), list[Genome]()
+        degree, passed = self._set_out(plan, free), list[Genome]()
         for done in budget.stage(until, at_least=3):
             quench = min(1.0, (1.001 - done) / _QUENCH)
             state.temperature, state.routed = (
@@ -165,13 +190,13 @@ class Annealer:
             load(floor, self._best)
         return [self._genome(), *passed]
 
-    def _set_out(self, plan: Plan) -> float:
+    def _set_out(self, plan: Plan, free: Collection[int] | None) -> float:
         """Prepare to anneal a plan. Returns the unit of temperature."""
         network, state = self._network, self._state
-        self._prepare(sketching=False)
-        claim(network, state, None)
         load(self._floor, plan)
-        set_effort(self._floor, _MOVE)
+        self._prepare(False, free)
+        claim(network, state, None)
+        set_effort(self._floor, _NO_MOVE if not state.movable_count else _FEW_MOVE if self._few else _MOVE)
         local = network.weights * (network.handling * self._leg, self._bend)
         degree, state.doubt = float(local @ _DEGREE), float(local @ _DOUBT)
         state.least, state.reach, state.credit = np.inf, _REACH * self.pitch, _CREDIT * degree

@@ -21,6 +21,7 @@ from hallplan.routing.operations import (
     begin,
     clear_places,
     gather,
+    is_away,
     is_walled_in,
     keep_idle_pieces,
     move,
@@ -54,16 +55,21 @@ def _find_room(floor: Floor, state: Annealing) -> bool:
 
 @inline
 def _looks_good(floor: Floor, state: Annealing) -> bool:
-    """Whether a move changes something, and the estimate gives it a chance."""
-    network, change = floor.network, 0.0
+    """Whether a move changes something, keeps the cap on moves, and the estimate gives it a chance."""
+    network, change, moved, price = floor.network, 0.0, floor.network.today.moved, 0.0
     for k in range(state.group.size):
         member = state.group.members[k]
         machine = network.hall.machines[member.machine]
         change += distance(member.at, machine.at) + (member.facing != machine.facing)
+        if network.today.counts:
+            home = network.today.homes[member.machine]
+            leaves = int(is_away(network.today, member.machine, member)) - home.away
+            moved, price = moved + leaves, price + leaves * home.price * network.weights[1]
     doubt = exponential(floor.random, state.doubt) + state.urgent * _URGENCY * state.doubt
+    if change < 1e-3 or moved > floor.edit.most_moved:
+        return False
     return (
-        change >= 1e-3
-        and proposed_estimate(network, state) <= group_estimate(network, state) + state.allowance + doubt
+        proposed_estimate(network, state) + price <= group_estimate(network, state) + state.allowance + doubt
     )
 
 

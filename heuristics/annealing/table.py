@@ -19,6 +19,7 @@ from hallplan.heuristics.annealing.moves import (
     mirror,
     nudge,
     pivot,
+    return_home,
     swap,
     turn,
 )
@@ -55,15 +56,17 @@ BELT_MOVES = (
     Move(belts.straighten, 0, 10, 10),
     Move(belts.reroute, 0, 2.5, 10),
 )
-_move_at = switch([row.propose for row in MACHINE_MOVES + BELT_MOVES])
+TODAY_MOVES = (Move(return_home.return_home, 0, 3, 3),)
+_move_at = switch([row.propose for row in MACHINE_MOVES + BELT_MOVES + TODAY_MOVES])
 
 
-def set_mix(state: Annealing, movable: float) -> None:
-    """`movable` is the share of the machines that are not fixed."""
+def set_mix(state: Annealing, movable: float, today: bool) -> None:
+    """`movable` is the share of the machines that are not fixed; `today`, whether moves are counted."""
     columns = ("sketch", "sketch") if state.sketching else ("routed", "blocked")
     for chances, column in zip((state.chances, state.blocked_chances), columns, strict=True):
         weights = [getattr(row, column) * (1 if state.sketching else movable) for row in MACHINE_MOVES]
-        set_chances(chances, weights + [getattr(row, column) for row in BELT_MOVES])
+        weights += [getattr(row, column) for row in BELT_MOVES]
+        set_chances(chances, weights + [getattr(row, column) * movable * today for row in TODAY_MOVES])
 
 
 @kernel

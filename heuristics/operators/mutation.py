@@ -67,7 +67,7 @@ class BurstMutation(Mutation):
             return genome
         enough = (lambda _: True) if burst.quick else context.run.meets_bounds
         annealer = context.annealer(burst.share, random)
-        best, *passed = annealer.anneal(genome.plan, burst.heat, budget, burst.until, enough)
+        best, *passed = annealer.anneal(genome.plan, burst.heat, budget, burst.until, enough, genome.free)
         return replace(
             best.after(genome), passed=tuple(replace(met.after(genome), rival=None) for met in passed)
         )

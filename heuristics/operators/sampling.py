@@ -12,6 +12,8 @@ from hallplan.heuristics.context import Context
 from hallplan.heuristics.genome import Genome
 from hallplan.heuristics.operators.base import WEIGHTINGS, Burst, column, default_burst
 from hallplan.heuristics.placement import Job, Way
+from hallplan.model.checker import with_sound_belts
+from hallplan.routing.operations import plan_from
 
 _SKETCH = 0.35  # of a child's budget, where it is annealed afterwards
 _LEAST_STEPS = 500  # for each machine
@@ -20,11 +22,16 @@ _SWEEPS = 100  # without conveyors
 
 
 def given_genomes(context: Context) -> list[Genome]:
-    """The run's start: with its belts if it is valid, or else raw."""
+    """The run's start: raw, with the belts that keep the rules, unless it is valid."""
     run = context.run
     if run.front or not run.start:
         return [context.genome_of(layout) for layout in run.front]
-    return [context.raw(poses_of(context.instance, run.start), np.random.default_rng(run.settings.seed))]
+    genome = context.raw(poses_of(context.instance, run.start), np.random.default_rng(run.settings.seed))
+    if context.routed and run.start.conveyors:
+        genome = replace(
+            genome, plan=plan_from(context.instance, with_sound_belts(context.instance, run.start))
+        )
+    return [genome]
 
 
 class SketchSampling(Sampling):

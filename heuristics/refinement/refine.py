@@ -2,7 +2,7 @@
 
 from hallplan.heuristics.run import Run
 from hallplan.heuristics.search import evolve
-from hallplan.model import Pose
+from hallplan.model.change import held
 
 
 def refine(run: Run) -> None:
@@ -13,7 +13,5 @@ def refine(run: Run) -> None:
 def build_conveyors(run: Run) -> None:
     """The default search, with every machine fixed where the start has it."""
     assert run.start
-    poses = {p.id: Pose(x=p.x, y=p.y, facing=p.facing) for p in run.start.machines}
-    held = [machine.model_copy(update={"fixed": poses[machine.id]}) for machine in run.instance.machines]
-    run.instance = run.instance.replace(machines=held)
+    run.instance = held(run.instance, run.start, run.instance.machine)
     evolve(run)
