@@ -2,8 +2,8 @@
 
     python benchmarks/route.py [--halls 20] [--time 10] [--workers 2]
 
-The machines stand where a short search put them, give or take a surveyor's centimetres. The ratio is the mean of
-route's two costs over solve's, each for the layout of its front that is best by that measure.
+The machines stand where a short search put them, give or take a surveyor's centimetres. The ratio is the
+mean of route's two costs over solve's, each for the layout of its front that is best by that measure.
 """
 
 import argparse

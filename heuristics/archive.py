@@ -17,7 +17,7 @@ _DISTINCT = 0.002  # the share of the costs by which two layouts must differ to 
 
 class Archive:
     def __init__(self, guess: Costs, priced: bool = False) -> None:
-        """If `priced`, the second cost is the change cost. Its least is mostly 0, so its scale stays the guess."""
+        """If `priced`, the second cost is the change cost, whose least is mostly 0 and gives no scale."""
         self.ends, self._priced = ENDS + _STEPS * priced, priced
         self.scale = self._guess = guess  # the least of each cost, or a guess at it
         self.front: list[Genome] = []

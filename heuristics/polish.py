@@ -133,7 +133,7 @@ def _after(run: Run, share_left: float) -> Callable[[], bool]:
 
 
 def _targets(run: Run) -> list[tuple[Layout, float]]:
-    """The recommended one, the two ends, and then the rest, each with a weighting that keeps it in its place."""
+    """The recommended one, both ends, and then the rest, each with a weighting that keeps its place."""
     placed = list(zip(run.front, np.linspace(0.97, 0.03, len(run.front)).tolist(), strict=True))
     others = [placed[0], placed[-1], *placed[1:-1]] if len(placed) > 1 else []
     return [(recommended(run.front), 0.5), *others]

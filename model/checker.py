@@ -38,7 +38,7 @@ def machine_violations(instance: Instance, layout: Layout) -> list[Violation]:
 
 
 def with_sound_belts(instance: Instance, layout: Layout) -> Layout:
-    """A layout that places each machine once, without the conveyors that break a rule. Legs may lack theirs."""
+    """The layout, which places each machine once, less the conveyors that break a rule."""
     assert instance.conveyor
     belt, paths = instance.conveyor, tidy_paths(instance.legs, layout)
     while True:

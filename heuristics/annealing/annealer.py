@@ -170,7 +170,8 @@ class Annealer:
     ) -> list[Genome]:
         """Cool down from `heat` degrees with real routing, or just until a valid layout is good `enough`.
 
-        Only the `free` machines move, if they are given. Returns the best genome, and then the front of those on the way.
+        Only the `free` machines move, if they are given. Returns the best genome, and then the front of
+        those on the way.
         """
         floor, network, state = self._floor, self._network, self._state
         degree, passed = self._set_out(plan, free), list[Genome]()
