@@ -83,13 +83,18 @@ def route(
     instance: Instance,
     layout: Layout,
     *,
-    router: str = "networkx",
+    router: str = "compiled",
     time_limit: float | None = None,
     seed: int = 0,
     workers: int | None = None,
+    weight: Callable[..., float | None] | None = None,
     progress: Callback | None = None,
 ) -> Result:
-    """Build the conveyors for a layout whose machines stay where they are."""
+    """Build the conveyors for a layout whose machines stay where they are.
+
+    `weight(start, end, cost)` gives a straight run a cost of one's own, or None to forbid it. networkx then
+    builds all conveyors anew, and the result is the one layout that is best by those costs.
+    """
     settings = checked_settings(
         instance, time_limit=time_limit, seed=seed, workers=workers, router=router, start=_given(layout)
     )
@@ -98,9 +103,10 @@ def route(
     if time_limit is None:
         settings = replace(settings, iterations=default_route_iterations(len(instance.legs)))
     if not machine_violations(instance, layout):
-        return diagnosed(
-            instance, settings, "route", partial(drive, instance, settings, methods.for_route(), progress)
-        )
+        if weight is not None:  # today's belts and the diagnosis know nothing of it
+            settings = replace(settings, start=Layout(machines=layout.machines))
+        search = partial(drive, instance, settings, methods.for_route(weight), progress)
+        return diagnosed(instance, settings, "route", search) if weight is None else search()
     run = Run(instance, settings)
     run.lower_bound = handling_bound(instance)
     run.offer(layout)

@@ -34,10 +34,13 @@ def for_solve(instance: Instance, name: str, options: Options | None, repair: ob
     return Method(name, partial(evolve, method=name, options=options), code)
 
 
-def for_route() -> Method:
+def for_route(weight: Any = None) -> Method:
+    from hallplan import routing
     from hallplan.heuristics.compilation import Code
-    from hallplan.heuristics.refinement.refine import build_conveyors
+    from hallplan.heuristics.refinement.refine import build_by_weight, build_conveyors
 
+    if weight is not None:
+        return Method("route", partial(build_by_weight, weight=weight), routing)
     return Method("route", build_conveyors, Code(routed=True))
 
 

@@ -8,6 +8,7 @@ import networkx as nx
 import pytest
 from test_routing import CROSS, hall
 
+import hallplan
 from hallplan.model import InputError, check
 from hallplan.model.front import Weights
 from hallplan.model.geometry import Box
@@ -120,3 +121,12 @@ def test_a_bad_weight_is_bad_input(answer):
 def test_a_weight_must_be_a_function():
     with pytest.raises(InputError, match="must be a function"):
         Router(hall(LINE, [("A", "B", 1)])[0], weight=2)
+
+
+def test_route_builds_anew_by_the_weight_or_says_what_it_forbids():
+    instance, layout = hall(LINE, [("A", "B", 1)], hall={"length": 30, "width": 14})
+    area, straight = Box(14, 9.5, 16, 10.5), Router(instance).route(layout).layout
+    (only,) = hallplan.route(instance, straight, weight=in_area(area, None)).front
+    assert only.handling_cost == pytest.approx(24) and not enters(only, area)
+    result = hallplan.route(instance, straight, weight=lambda start, end, cost: None)
+    assert not result.front and "the runs that the weight forbids" in " ".join(result.notes)

@@ -195,10 +195,7 @@ class Hybrid(Algorithm):
         generations = max(least, round((phase.until - run.fraction) / phase.longest / self._founder))
         for done, length in enumerate(self._lengths(phase.until, generations)):
             progress, children = done / max(1, generations - 1), []
-            heat, windows = (
-                phase.heat[0] * (phase.heat[1] / phase.heat[0]) ** progress,
-                run.stages["window", PYOMO],
-            )
+            heat = phase.heat[0] * (phase.heat[1] / phase.heat[0]) ** progress
             for share in islice(shares, run.settings.workers):
                 best = [member.X[0] for member in leaders(self.problem, self.pop, share)]
                 choice = min(len(best), 1 + int((_FAMILIES - 1) * (1 - progress)))
@@ -206,6 +203,9 @@ class Hybrid(Algorithm):
                 turns[share] += 1
                 if best and random.random() < phase.crossover:
                     parents.append(best[random.integers(len(best))])
-                window = random.random() < _WINDOW * (1 + windows.improvements) / (1 + windows.calls)
-                children.append(Child(share, length, heat, tuple(parents), window=window))
+                children.append(Child(share, length, heat, tuple(parents), window=self._wants_window()))
             yield children
+
+    def _wants_window(self) -> bool:
+        windows = self._run.stages["window", PYOMO]
+        return self.random_state.random() < _WINDOW * (1 + windows.improvements) / (1 + windows.calls)

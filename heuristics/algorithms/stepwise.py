@@ -68,6 +68,9 @@ class Stepwise(Hybrid):
             settling = self.random_state.random() < np.interp(run.fraction, (0, 1), _SETTLING)
             length = min(left, self._scout * (_SETTLE if settling else 1))
             yield [self._step(settling, length) for _ in workers]
+            if run.settings.until_settled and self._has_settled():
+                run.settle()
+                return
 
     def _step(self, settling: bool, length: float) -> Child:
         random, archive = self.random_state, self.context.archive
@@ -87,7 +90,7 @@ class Stepwise(Hybrid):
     def _child(self, parent: Genome, free: Moved | None, share: float, length: float) -> Child:
         heat = _HEAT[0] * (_HEAT[1] / _HEAT[0]) ** self.random_state.random()
         free = None if free is None else free | self.context.new_machines
-        return Child(share, length, heat, (replace(parent, free=free),))
+        return Child(share, length, heat, (replace(parent, free=free),), window=self._wants_window())
 
     def _parent(self, weights: Weights, most: int) -> tuple[Moved, Genome]:
         """One of the best that move at most so many machines, or else the fewest."""

@@ -111,7 +111,7 @@ class Annealer:
         poses = drawn_poses(self._machines, self._random, poses, state.centres[: len(self._machines)])
         load(self._floor, unrouted(poses, self._network.leg_count))
         self._cool_sketch(1.0)
-        for share in budget.stage(until, at_least):
+        for share in budget.stage(until, at_least) if state.movable_count else ():
             self._cool_sketch(done + (1 - done) * share)
             anneal(self._floor.base, state, self._best, budget.effort)
         self._untangle(budget)

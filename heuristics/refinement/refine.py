@@ -3,6 +3,8 @@
 from hallplan.heuristics.run import Run
 from hallplan.heuristics.search import evolve
 from hallplan.model.change import held
+from hallplan.routing import Router
+from hallplan.routing.own_weights import Weight
 
 
 def refine(run: Run) -> None:
@@ -15,3 +17,14 @@ def build_conveyors(run: Run) -> None:
     assert run.start
     run.instance = held(run.instance, run.start, run.instance.machine)
     evolve(run)
+
+
+def build_by_weight(run: Run, weight: Weight) -> None:
+    """Rip-up and retry by one's own costs. One layout is offered, since the front knows only plain ones."""
+    assert run.start
+    with run.stages.timed("routing", "networkx"):
+        router = Router(run.instance, seed=run.settings.seed, weight=weight)
+        routing = router.route(run.start, stop=lambda: run.out_of_time)
+    run.evaluations += 1
+    run.offer(routing.layout)
+    run.notes += map(str, routing.blocked)
