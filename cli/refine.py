@@ -7,7 +7,7 @@ from hallplan.cli.searching import LAYOUT_HELP, add_iterations, add_search_argum
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_search_arguments(parser, "compiled", "by size, as for solve")
+    add_search_arguments(parser, "by size, as for solve")
     parser.add_argument("layout", metavar="LAYOUT", help=LAYOUT_HELP)
     add_iterations(parser)
     add = parser.add_argument_group("caps and prices").add_argument

@@ -7,7 +7,7 @@ from hallplan.cli.searching import LAYOUT_HELP, add_search_arguments, search
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_search_arguments(parser, "compiled", "none")
+    add_search_arguments(parser, "none")
     parser.add_argument("layout", metavar="LAYOUT", help=LAYOUT_HELP)
 
 

@@ -19,14 +19,14 @@ INSTANCE_HELP = "a .json, .xlsx, .xls, .ods or benchmark file, a folder of CSV f
 LAYOUT_HELP = "a .json layout, or a table of id, x, y and facing"
 
 
-def add_search_arguments(parser: ArgumentParser, router: str, default_time: str) -> None:
+def add_search_arguments(parser: ArgumentParser, default_time: str) -> None:
     add = parser.add_argument
     add("instance", metavar="INSTANCE", help=INSTANCE_HELP)
     add("--out", default="out", metavar="DIR", help="the output folder (default: out)")
     add("--time", type=float, metavar="SECONDS", help=f"the time limit (default: {default_time})")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("--workers", type=int, metavar="N", help="threads (default: the usable cores, up to 8)")
-    add("--router", choices=ROUTERS, default=router, help=f"the routing engine (default: {router})")
+    add("--router", choices=ROUTERS, default="compiled", help="the routing engine (default: compiled)")
     add("--quiet", "-q", action="store_true", help="print no progress and no summary, only what went wrong")
     add("--json", action="store_true", help="print the summary as JSON")
     add_instance_options(parser)

@@ -9,7 +9,7 @@ from hallplan.model.choices import METHODS, REPAIRS, STAGES
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_search_arguments(parser, "compiled", "by size, from 10 s at 6 machines to 60 s at 50")
+    add_search_arguments(parser, "by size, from 10 s at 6 machines to 60 s at 50")
     add_iterations(parser)
     add = parser.add_argument
     add("--evaluations", type=int, metavar="N", help="stop after N scored candidates")
