@@ -53,9 +53,10 @@ def test_each_command_has_help(cli, command):
     ],
 )
 def test_bad_input_exits_with_2_and_writes_nothing(cli, words):
+    before = sorted(os.listdir())
     code, out, err = cli(*words.split())
     assert (code, out) == (2, "") and err
-    assert sorted(os.listdir()) == ["bad.json", "good.json", "hall.json"]
+    assert sorted(os.listdir()) == before
 
 
 def test_version_and_instances(cli):

@@ -51,7 +51,8 @@ def test_the_command_writes_runs_fronts_summary_and_plots(cli, tmp_path, in_proc
     runs = pd.read_csv(tmp_path / "runs.csv")
     assert len(runs) == 8
     assert set(runs["instance"]) == {"'" + instance.name}
-    assert (runs[["evaluations", "population"]] == [40, 10]).all(axis=None)
+    assert (runs["population"] == 10).all()
+    assert runs["evaluations"].max() == 40  # a run that reaches the optimum ends sooner
     assert runs["pymoo_version"].notna().all()
     assert runs["believed_cost"].notna().equals(runs["method"] == "mopso")
     for run in runs.itertuples():
@@ -118,9 +119,14 @@ def test_play_move_costs_and_own_constraints_make_other_runs():
     assert len(plan(halls, "hybrid", None, 1, (1, None, None))) == 4
 
 
-def test_methods_without_a_repair_run_once_and_namesakes_are_told_apart():
+def test_the_hybrids_default_repair_goes_unnamed_and_namesakes_are_told_apart():
     jobs = plan([LINE, LINE, LINE.replace(conveyor=None)], "hybrid,nsga2", "milp,shift", 1, (1, None, None))
-    assert [job.labels["variant"] for job in jobs] == ["hybrid", "nsga2 (milp)", "nsga2 (shift)"] * 2
+    assert [job.labels["variant"] for job in jobs] == [
+        "hybrid",
+        "hybrid (shift)",
+        "nsga2 (milp)",
+        "nsga2 (shift)",
+    ] * 2
     assert {job.instance.name for job in jobs} == {"line6", "line6 (2)"}
 
 
