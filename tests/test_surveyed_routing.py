@@ -1,11 +1,13 @@
 """Routing in halls as they were surveyed: play, ports out of line, column grids and today's belts."""
 
 import random
+from itertools import pairwise
 
 import networkx as nx
 import pytest
 from test_routing import CROSS, hall, routed, units
 
+import hallplan
 from hallplan.model import Instance, Layout, check
 from hallplan.model.change import change_between
 from hallplan.model.choices import ROUTERS
@@ -127,3 +129,28 @@ def test_the_estimate_never_hides_a_cheaper_path_over_kept_belt(seed, play):
         graph = searcher.graph(routed_again, leg, Weights(1, 1))
         least = nx.dijkstra_path_length(graph, graph.graph["source"], graph.graph["target"])
         assert networkx.shortest_path(searcher._floor) == pytest.approx(least)
+
+
+def test_route_takes_the_fewest_turns_through_a_column_grid():
+    instance, layout = column_grid(10, 8, 0.05)
+    best = hallplan.route(instance, layout, workers=1).best
+    assert (best.handling_cost, units(check(instance, best))) == (pytest.approx(134), ["turn"] * 4)
+
+
+def test_route_builds_no_junction_for_one_surveyed_line():
+    positions = {name: (4 + 7 * k, 10 + 0.003 * k, "right") for k, name in enumerate("ABCD")}
+    instance, layout = hall(positions, [(a, b, 1) for a, b in pairwise(positions)], {"play": 0.002})
+    assert hallplan.route(instance, layout, workers=1).best.costs == pytest.approx((15, 150))
+
+
+def test_route_fans_out_ports_that_lie_closer_than_a_pitch():
+    """Each chute is out of line with its station. The outer two need a Z, and the inner two four turns."""
+    ports = [{"id": f"o{k}", "kind": "out", "x": 1.2 * k - 1.8, "y": -1} for k in range(4)]
+    machines = [{"id": "S", "length": 6, "width": 2, "ports": ports}]
+    machines += [{"id": f"P{k}", "length": 2, "width": 2} for k in range(4)]
+    positions = {"S": (15, 15)} | {f"P{k}": (7.5 + 5 * k, 3, "down") for k in range(4)}
+    instance, layout = hall(positions, [], {"width": 0.8, "min_straight": 1.2, "gap": 0.2}, machines=machines)
+    flows = [{"from": "S", "from_port": f"o{k}", "to": f"P{k}", "amount": 1} for k in range(4)]
+    result = hallplan.route(instance := instance.replace(flows=flows), layout, workers=1)
+    assert result.front[0].handling_cost <= 2 * (10 + 5.7) + 2 * (10 + 2 + 3.9) + 1e-6
+    assert len(units(check(instance, result.front[-1]))) <= 12

@@ -50,6 +50,7 @@ PLAIN = Effort(states=4_000, retries=0, alone=True, plain=True)  # as in the pap
 _MOVE = Effort(sight=3, margin=2.7, states=600, retries=1, haste=0.1)
 _FEW_MOVE = Effort(sight=4, margin=3, states=1_500, retries=2, haste=0.05)  # they go far, so search wider
 _NO_MOVE = Effort(retries=31, fine=0.25)  # only the belts can make up for ports that are out of line
+_FAR_SIGHT = 30  # pitches; no machine can come nearer to the end of a wall, so a first pass must see it
 _FEW = 0.5  # in the place of the share of movable machines, which sets how often one is moved
 
 
@@ -156,6 +157,8 @@ class Annealer:
     ) -> Genome:
         """One pass over the legs that have no path."""
         load(self._floor, plan)
+        if self._network.hall.obstacle_count and self._as_given["fixed"].all():
+            effort = effort._replace(sight=_FAR_SIGHT)
         fill(self._floor, engine, effort, stop)
         return self._genome()
 
