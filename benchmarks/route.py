@@ -13,10 +13,10 @@ import statistics
 import hallplan
 from hallplan import Instance, Layout
 from hallplan.model.change import held
-from hallplan.model.checker import machine_violations
 from hallplan.model.front import Weights, least_costs
+from hallplan.routing import Router
 
-SPREAD = 1.25  # the hall is stretched by this factor, which leaves room for detours
+GROWTH = 1.15  # the hall is stretched by this factor until there is room for the detours
 NOISE = 0.2  # metres
 
 
@@ -24,17 +24,20 @@ def surveyed(seed: int) -> tuple[Instance, Layout]:
     rng = random.Random(seed)
     instance = hallplan.generate(rng.randint(5, 14), seed=seed, multi_port=seed % 2 == 1)
     found = hallplan.solve(instance, iterations=20, seed=seed, workers=1, polish=False).best
-    hall = instance.hall.replace(length=SPREAD * instance.hall.length, width=SPREAD * instance.hall.width)
-    doors = [door.replace(x=SPREAD * door.x, y=SPREAD * door.y) for door in instance.doors]
-    instance = instance.replace(hall=hall, doors=doors)
-
-    def shaken(value: float) -> float:
-        return round(SPREAD * value + rng.uniform(-NOISE, NOISE), 2)
-
+    spread = 1.0
     while True:
-        layout = Layout(machines=[p.replace(x=shaken(p.x), y=shaken(p.y)) for p in found.machines])
-        if not machine_violations(instance, layout):
-            return instance, layout
+        spread *= GROWTH
+        hall = instance.hall.replace(length=spread * instance.hall.length, width=spread * instance.hall.width)
+        doors = [door.replace(x=spread * door.x, y=spread * door.y) for door in instance.doors]
+        spots = [
+            [round(spread * v + rng.uniform(-NOISE, NOISE), 2) for v in (p.x, p.y)] for p in found.machines
+        ]
+        layout = Layout(
+            machines=[p.replace(x=x, y=y) for p, (x, y) in zip(found.machines, spots, strict=True)]
+        )
+        stretched = instance.replace(hall=hall, doors=doors)
+        if hallplan.check(stretched, Router(stretched).route(layout, effort=0).layout).valid:
+            return stretched, layout
 
 
 def main() -> None:

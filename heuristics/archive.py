@@ -5,11 +5,7 @@ from collections.abc import Sequence
 from hallplan.heuristics.genome import UNKNOWN, Genome, front_of
 from hallplan.model.front import Costs, Weights
 
-ENDS = (
-    0.5,
-    1 - 1e-9,
-    1e-9,
-)  # the weightings of the best balance, the least handling and the least conveyor cost
+ENDS = 0.5, 1 - 1e-9, 1e-9  # the weightings of the best balance, the least handling and conveyor cost
 _STEPS = 0.1, 0.2, 0.3, 0.4, 0.6, 0.7, 0.8, 0.9, 0.95  # more weightings, for the steps of a priced change
 _LEAST_SCALE = 0.01  # of the guess; a cost that vanishes gives no scale
 _DISTINCT = 0.002  # the share of the costs by which two layouts must differ to be both worth showing

@@ -6,7 +6,7 @@ import numpy as np
 
 from hallplan.compiled.hall import drawn_poses, poses_in
 from hallplan.compiled.randomness import random_state
-from hallplan.heuristics.annealing.padding import claim, widest_channel
+from hallplan.heuristics.annealing.padding import pad, widest_channel
 from hallplan.heuristics.annealing.state import Annealing
 from hallplan.heuristics.annealing.steps import anneal
 from hallplan.heuristics.annealing.table import set_mix
@@ -33,7 +33,7 @@ from hallplan.routing.operations import (
 # From the start of a sketch to its end. Temperature and pressure are in the cost of an average leg.
 _TEMPERATURE, _PRESSURE = (0.8, 0.02), (0.1, 0.5)
 _SKETCH_REACH, _REACH = (3, 0.45), 1.5  # pitches of a typical nudge
-_FRONT = 0.1, 0.5  # pitches that a sketch claims beyond each lead; they are drawn, as halls differ
+_FRONT = 0.1, 0.5  # pitches that a sketch keeps free beyond each lead; they are drawn, as halls differ
 _UNTANGLE = 24, 1.5  # rounds in which the pressure rises, and by what factor; half keep the room for belts
 _UNTANGLE_STEPS = 100  # in a round, for each machine
 _SHARING = 1.3  # a leg's part of a belt falls a little faster than the number of legs at its ends rises
@@ -103,7 +103,7 @@ class Annealer:
         """
         state = self._state
         self._prepare(sketching=True)
-        claim(
+        pad(
             self._network,
             state,
             min(channel * self.pitch, self._widest),
@@ -199,7 +199,7 @@ class Annealer:
         network, state = self._network, self._state
         load(self._floor, plan)
         self._prepare(False, free)
-        claim(network, state, None)
+        pad(network, state, None)
         set_effort(self._floor, _NO_MOVE if not state.movable_count else _FEW_MOVE if self._few else _MOVE)
         local = network.weights * (network.handling * self._leg, self._bend)
         degree, state.doubt = float(local @ _DEGREE), float(local @ _DOUBT)

@@ -3,21 +3,11 @@
 from hallplan.compiled.geometry import edges_of, square
 from hallplan.compiled.jit import inline, kernel
 from hallplan.compiled.randomness import below, step_size, uniform
-from hallplan.heuristics.annealing.estimate import (
-    Spot,
-    onward,
-    port_of,
-)
+from hallplan.heuristics.annealing.estimate import Spot, onward, port_of
 from hallplan.heuristics.annealing.group import join
 from hallplan.heuristics.annealing.rigid import carry, centre_of, grow
 from hallplan.heuristics.annealing.state import Annealing
-from hallplan.routing.operations import (
-    PIECE,
-    Floor,
-    Network,
-    gather,
-    missing_leg,
-)
+from hallplan.routing.operations import PIECE, Floor, Network, gather, missing_leg
 
 _URGENT = 0.5  # the chance that a move serves a missing leg, if there is one
 _OWNER = 0.6  # the chance that it then moves a machine of that leg, and not one near it

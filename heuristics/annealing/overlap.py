@@ -13,9 +13,9 @@ _DOCK = 3  # in front of a door, or off a straight leg that is too short
 
 
 @inline
-def _claim_of(network: Network, state: Annealing, index: int) -> Edges:
+def _padded_zone(network: Network, state: Annealing, index: int) -> Edges:
     machine = network.hall.machines[index]
-    return placed(machine, state.claims[index, machine.facing], 0.0) if state.padding else zone_of(machine)
+    return placed(machine, state.padded[index, machine.facing], 0.0) if state.padding else zone_of(machine)
 
 
 @inline
@@ -51,22 +51,22 @@ def _dock_shortfall(network: Network, index: int, other: int) -> float:
 
 @inline
 def _at_doors(network: Network, state: Annealing, index: int) -> float:
-    """A door claims the floor for its lead and a unit, except from a machine that is docked onto it."""
+    """A door needs the floor for its lead and a unit, except from a machine that is docked onto it."""
     total, zone = 0.0, zone_of(network.hall.machines[index])
     for door in range(network.end_count - 1, -1, -1):
         if network.ends[door].machine >= 0:
             break
-        claim = edges_of(network.occupants[network.first_lead + door], network.belt.gap)
-        if _overlaps(zone, claim):
+        lead = edges_of(network.occupants[network.first_lead + door], network.belt.gap)
+        if _overlaps(zone, lead):
             shortfall = _dock_shortfall(network, index, -1)
-            depth = shortfall if shortfall >= 0 else _depth(state, zone, claim, network.first_lead + door)
+            depth = shortfall if shortfall >= 0 else _depth(state, zone, lead, network.first_lead + door)
             total += _DOCK * depth
     return total
 
 
 @inline
 def _at_leads(network: Network, state: Annealing, machine: Machine, barrier: int) -> float:
-    """Each port claims room for a unit. One that has a single leg may face across an aisle."""
+    """Each port needs room for a unit. One that has a single leg may face across an aisle."""
     total, occupant = 0.0, network.occupants[barrier]
     for index in range(machine.ends[0], machine.ends[1]):
         tip, reach = onward(port_of(network, index), network.ends[index].lead), network.belt.half
@@ -79,7 +79,7 @@ def _at_leads(network: Network, state: Annealing, machine: Machine, barrier: int
 @kernel
 def _between(network: Network, state: Annealing, index: int, other: int) -> float:
     """Two machines that are docked onto each other need no room for other belts between them."""
-    a, b = _claim_of(network, state, index), _claim_of(network, state, other)
+    a, b = _padded_zone(network, state, index), _padded_zone(network, state, other)
     if not _overlaps(a, b):
         return 0.0
     blamed = -1 if state.group.holds[other] else other
@@ -109,8 +109,8 @@ def group_overlap(network: Network, state: Annealing) -> float:
     total, state.depth = 0.0, 0.0
     for k in range(state.group.size):
         index = state.group.members[k].machine
-        machine, claim = network.hall.machines[index], _claim_of(network, state, index)
-        for j in range(gather(network, grown(claim, state.padding))):
+        machine, padded = network.hall.machines[index], _padded_zone(network, state, index)
+        for j in range(gather(network, grown(padded, state.padding))):
             other = network.found[j]
             occupant = network.occupants[other]
             if occupant.kind == MACHINE and not state.group.holds[other]:

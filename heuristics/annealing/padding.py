@@ -1,11 +1,11 @@
-"""The floor that machines claim in a sketch, so that belts will fit between them afterwards."""
+"""Zones are padded in a sketch, so that belts will fit between the machines afterwards."""
 
 import numpy as np
 
 from hallplan.heuristics.annealing.state import Annealing
 from hallplan.routing.operations import Network
 
-_FULL = 0.85  # claims that cover more of the floor than this no longer find their places
+_FULL = 0.85  # padded zones that cover more of the floor than this no longer find their places
 
 
 def widest_channel(network: Network) -> float:
@@ -21,18 +21,18 @@ def widest_channel(network: Network) -> float:
     return max(float(roots.real.max()), 2 * float(network.belt.half))
 
 
-def claim(network: Network, state: Annealing, channel: float | None, front: float = 0.0) -> None:
-    """Claim half a channel around each machine, and `front` beyond each lead; with None, just its zone."""
+def pad(network: Network, state: Annealing, channel: float | None, front: float = 0.0) -> None:
+    """Add half a channel around each machine, and `front` beyond each lead; with None, nothing."""
     count, half = network.hall.machine_count, network.belt.half
-    shapes, claims, centres = (
+    shapes, padded, centres = (
         network.hall.machines[:count]["shapes"],
-        state.claims[:count],
+        state.padded[:count],
         state.centres[:count],
     )
     centres[:], state.padding = shapes["centres"], 0.0
     if channel is None:
         return
-    claims["lo"], claims["hi"] = (
+    padded["lo"], padded["hi"] = (
         shapes["keep_out"]["lo"] - channel / 2,
         shapes["keep_out"]["hi"] + channel / 2,
     )
@@ -42,10 +42,10 @@ def claim(network: Network, state: Annealing, channel: float | None, front: floa
             backward, axis = divmod((end["upright"] + facing) % 4, 2)
             side, sign = ("lo", -1) if backward else ("hi", 1)
             tip = sign * end["offsets"][facing, axis] + end["lead"]
-            edge, box = claims[end["machine"], facing][side], centres[end["machine"], facing]
+            edge, box = padded[end["machine"], facing][side], centres[end["machine"], facing]
             edge[axis] = sign * max(sign * edge[axis], tip + front)
             limit = tip + half if backward else network.hall.extent[axis] - tip - half
             box[side][axis] = min(max(limit, box["lo"][axis]), box["hi"][axis])
     state.padding = max(
-        (claims["hi"] - shapes["zone"]["hi"]).max(), (shapes["zone"]["lo"] - claims["lo"]).max()
+        (padded["hi"] - shapes["zone"]["hi"]).max(), (shapes["zone"]["lo"] - padded["lo"]).max()
     )

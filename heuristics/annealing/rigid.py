@@ -6,16 +6,10 @@ from hallplan.compiled.geometry import sign_of
 from hallplan.compiled.hall import Hall, Pose
 from hallplan.compiled.jit import inline, kernel
 from hallplan.compiled.randomness import Random, below, uniform
-from hallplan.heuristics.annealing.estimate import (
-    Spot,
-    port_of,
-    seen_from,
-)
+from hallplan.heuristics.annealing.estimate import Spot, port_of, seen_from
 from hallplan.heuristics.annealing.group import MAX_GROUP, Group, join, keep_rows
 from hallplan.heuristics.annealing.state import Annealing
-from hallplan.routing.operations import (
-    Network,
-)
+from hallplan.routing.operations import Network
 
 _MOST = 10  # machines that a group grows to; larger ones seldom find room
 _SLACK = 4  # pitches by which a leg that holds a group together may exceed its two leads, at most

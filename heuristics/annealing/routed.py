@@ -4,11 +4,7 @@ from hallplan.compiled.geometry import EPS, distance
 from hallplan.compiled.hall import placed
 from hallplan.compiled.jit import inline
 from hallplan.compiled.randomness import exponential, uniform
-from hallplan.heuristics.annealing.estimate import (
-    docked_length,
-    group_estimate,
-    proposed_estimate,
-)
+from hallplan.heuristics.annealing.estimate import docked_length, group_estimate, proposed_estimate
 from hallplan.heuristics.annealing.group import Group, exchange
 from hallplan.heuristics.annealing.overlap import group_overlap
 from hallplan.heuristics.annealing.rigid import evade

@@ -4,20 +4,13 @@ import numpy as np
 
 from hallplan.compiled.jit import inline
 from hallplan.compiled.randomness import uniform
-from hallplan.heuristics.annealing.estimate import (
-    group_estimate,
-    proposed_estimate,
-)
+from hallplan.heuristics.annealing.estimate import group_estimate, proposed_estimate
 from hallplan.heuristics.annealing.group import disband, exchange, join
 from hallplan.heuristics.annealing.overlap import group_overlap
 from hallplan.heuristics.annealing.rigid import evade
 from hallplan.heuristics.annealing.state import Annealing
 from hallplan.heuristics.annealing.table import propose
-from hallplan.routing.operations import (
-    Floor,
-    Network,
-    fit_keep_out,
-)
+from hallplan.routing.operations import Floor, Network, fit_keep_out
 
 _TRIES = 3  # places for a move, each out of the deepest overlap of the one before
 _SKIP = 0.9  # the chance of dropping a move that only much less overlap could save; measuring that is dear

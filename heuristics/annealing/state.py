@@ -14,7 +14,7 @@ class Annealing(Record):
     temperature: float
     reach: float  # the size of a typical nudge
     pressure: float  # the price of a metre of overlap, in a sketch
-    padding: float  # the most by which a machine's claim exceeds its zone; with 0, it claims just that
+    padding: float  # the most by which a padded zone exceeds the plain one; with 0, the plain ones count
     overlap: float  # what a sketch has left
     doubt: float  # by how much the estimate may misjudge a move
     credit: float  # what the idle pieces of an edit are typically taken to be worth
@@ -31,6 +31,6 @@ class Annealing(Record):
     group: Group
     movable_count: int
     movable: Annotated[Indices, limits.MACHINES]  # those from which a move starts
-    claims: Annotated[Array[Box], limits.MACHINES, 4]  # by facing, like the hall's shapes
+    padded: Annotated[Array[Box], limits.MACHINES, 4]  # zones, by facing like the hall's shapes
     centres: Annotated[Array[Box], limits.MACHINES, 4]  # those that leave room for leads at the walls
     shares: Annotated[Floats, limits.LEGS]  # of its belt that a leg pays in the estimate

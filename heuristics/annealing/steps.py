@@ -6,13 +6,7 @@ from hallplan.compiled.records import Array
 from hallplan.heuristics.annealing.routed import routed_step
 from hallplan.heuristics.annealing.sketch import sketch_step, total_overlap
 from hallplan.heuristics.annealing.state import Annealing
-from hallplan.routing.operations import (
-    Floor,
-    Plan,
-    drop_belts,
-    objective,
-    save,
-)
+from hallplan.routing.operations import Floor, Plan, drop_belts, objective, save
 
 _RIP = 2  # the effort of ripping up a leg; that of a step, and of expanding a state, is 1
 

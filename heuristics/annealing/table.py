@@ -25,9 +25,7 @@ from hallplan.heuristics.annealing.moves import (
 )
 from hallplan.heuristics.annealing.rigid import keep_inside
 from hallplan.heuristics.annealing.state import Annealing
-from hallplan.routing.operations import (
-    Floor,
-)
+from hallplan.routing.operations import Floor
 
 
 class Move(NamedTuple):

@@ -4,21 +4,11 @@ import numpy as np
 
 from hallplan.compiled.jit import inline
 from hallplan.compiled.randomness import below
-from hallplan.heuristics.annealing.choosing import (
-    extra,
-    pick_group,
-    some_tip,
-)
-from hallplan.heuristics.annealing.estimate import (
-    Spot,
-    onward,
-)
+from hallplan.heuristics.annealing.choosing import extra, pick_group, some_tip
+from hallplan.heuristics.annealing.estimate import Spot, onward
 from hallplan.heuristics.annealing.rigid import carry
 from hallplan.heuristics.annealing.state import Annealing
-from hallplan.routing.operations import (
-    Floor,
-    some_piece,
-)
+from hallplan.routing.operations import Floor, some_piece
 
 
 @inline

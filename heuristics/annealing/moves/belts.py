@@ -2,12 +2,7 @@
 
 from hallplan.compiled.jit import inline
 from hallplan.heuristics.annealing.state import Annealing
-from hallplan.routing.operations import (
-    Floor,
-    close_joint,
-    ruin,
-    try_push,
-)
+from hallplan.routing.operations import Floor, close_joint, ruin, try_push
 
 
 @inline

@@ -2,22 +2,11 @@
 
 from hallplan.compiled.jit import inline
 from hallplan.compiled.randomness import below, uniform
-from hallplan.heuristics.annealing.choosing import (
-    extra,
-    pick_end,
-)
-from hallplan.heuristics.annealing.estimate import (
-    Spot,
-    onward,
-    port_of,
-    shortest_dock,
-)
+from hallplan.heuristics.annealing.choosing import extra, pick_end
+from hallplan.heuristics.annealing.estimate import Spot, onward, port_of, shortest_dock
 from hallplan.heuristics.annealing.rigid import carry
 from hallplan.heuristics.annealing.state import Annealing
-from hallplan.routing.operations import (
-    Floor,
-    Leg,
-)
+from hallplan.routing.operations import Floor, Leg
 
 _STRAIGHT, _L, _U = 0.45, 0.7, 0.9  # the shares of the draws up to which each is chosen
 _ROOMY = 0.7  # the chance that a straight clears both zones; a shorter one needs machines without clearance

@@ -4,18 +4,11 @@ import numpy as np
 
 from hallplan.compiled.jit import inline
 from hallplan.compiled.randomness import below, uniform
-from hallplan.heuristics.annealing.choosing import (
-    pick_group,
-    snap,
-)
-from hallplan.heuristics.annealing.estimate import (
-    Spot,
-)
+from hallplan.heuristics.annealing.choosing import pick_group, snap
+from hallplan.heuristics.annealing.estimate import Spot
 from hallplan.heuristics.annealing.rigid import carry, middle_of
 from hallplan.heuristics.annealing.state import Annealing
-from hallplan.routing.operations import (
-    Floor,
-)
+from hallplan.routing.operations import Floor
 
 
 @inline

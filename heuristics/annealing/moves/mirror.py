@@ -2,15 +2,10 @@
 
 from hallplan.compiled.jit import inline
 from hallplan.compiled.randomness import below
-from hallplan.heuristics.annealing.choosing import (
-    pick,
-    snap,
-)
+from hallplan.heuristics.annealing.choosing import pick, snap
 from hallplan.heuristics.annealing.rigid import grow, middle_of
 from hallplan.heuristics.annealing.state import Annealing
-from hallplan.routing.operations import (
-    Floor,
-)
+from hallplan.routing.operations import Floor
 
 
 @inline

@@ -2,19 +2,11 @@
 
 from hallplan.compiled.jit import inline
 from hallplan.compiled.randomness import below, step_size
-from hallplan.heuristics.annealing.choosing import (
-    pick_group,
-    snap,
-)
-from hallplan.heuristics.annealing.estimate import (
-    Spot,
-    onward,
-)
+from hallplan.heuristics.annealing.choosing import pick_group, snap
+from hallplan.heuristics.annealing.estimate import Spot, onward
 from hallplan.heuristics.annealing.rigid import carry
 from hallplan.heuristics.annealing.state import Annealing
-from hallplan.routing.operations import (
-    Floor,
-)
+from hallplan.routing.operations import Floor
 
 
 @inline

@@ -5,20 +5,12 @@ import numpy as np
 from hallplan.compiled.geometry import EPS, distance
 from hallplan.compiled.jit import inline
 from hallplan.compiled.randomness import below, uniform
-from hallplan.heuristics.annealing.choosing import (
-    pick,
-    snap,
-    take_partners,
-)
-from hallplan.heuristics.annealing.estimate import (
-    Spot,
-)
+from hallplan.heuristics.annealing.choosing import pick, snap, take_partners
+from hallplan.heuristics.annealing.estimate import Spot
 from hallplan.heuristics.annealing.group import join
 from hallplan.heuristics.annealing.rigid import carry, centre_of
 from hallplan.heuristics.annealing.state import Annealing
-from hallplan.routing.operations import (
-    Floor,
-)
+from hallplan.routing.operations import Floor
 
 _TWIST = 0.3  # the chance that both get new facings, and do not take each other's
 
