@@ -1,10 +1,12 @@
 """Which search serves which call, and the compiled code that it needs. Each is imported only when used."""
 
-import logging
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
+from importlib import import_module
 from typing import Any, NamedTuple
 
+from hallplan.compiled.notice import announced
 from hallplan.heuristics.options import Options
 from hallplan.heuristics.run import Run
 from hallplan.model import Instance
@@ -16,10 +18,8 @@ class Method(NamedTuple):
     compiled: Any  # has `warm_up` and `is_warm`
 
     def warm_up(self) -> None:
-        if not self.compiled.is_warm():
-            message = "Compiling the search. This happens once, takes about a minute and is off the clock."
-            logging.getLogger("hallplan").info(message)
-        self.compiled.warm_up()
+        with nullcontext() if self.compiled.is_warm() else announced():
+            self.compiled.warm_up()
 
 
 def for_solve(instance: Instance, name: str, options: Options | None, repair: object = "milp") -> Method:
@@ -31,6 +31,8 @@ def for_solve(instance: Instance, name: str, options: Options | None, repair: ob
         return Method(name, exact.search, code)
     if name == "hybrid" and not instance.conveyor:
         return Method(name, placement.search, code)
+    if name != "hybrid":
+        import_module("hallplan.heuristics.algorithms.mopso")  # off the clock: crowding needs scipy.spatial
     return Method(name, partial(evolve, method=name, options=options), code)
 
 

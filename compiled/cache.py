@@ -10,6 +10,7 @@ import os
 import sys
 import tempfile
 import time
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from types import FunctionType
@@ -24,6 +25,17 @@ from hallplan.compiled.sources import source_hash
 _CHECKSUM = 32  # bytes at the start of a file, so that half a file is not taken for code
 _STALE = 7 * 24 * 3600  # seconds after which other versions of an entry are deleted
 _IDLE_SETTINGS = ("CACHE", "THREAD")  # in the names of numba's variables that leave the code as it is
+
+
+@dataclass
+class _Loans:
+    """Where a helper process leaves its kernels, for as long as it runs."""
+
+    folder: Path | None = None
+    lending: bool = False  # whether this process is the helper
+
+
+loans = _Loans()
 
 
 def folders() -> list[Path]:

@@ -18,6 +18,7 @@ T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 
 _PUBLIC_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_kernels: list["_Kernel"] = []
 
 
 @cache
@@ -40,6 +41,12 @@ class _Kernel:
     def __init__(self, function: Any, inlined: bool = False) -> None:
         update_wrapper(self, function)
         self.function, self._inlined = function, inlined
+        self._kept: Any = None
+        _kernels.append(self)
+
+    @property
+    def is_loaded(self) -> bool:
+        return bool(self._kept and getattr(self._kept, "overloads", True))
 
     def __call__(self, *arguments: Any) -> Any:
         """As plain Python, which suits a short one that calls no other."""
@@ -111,6 +118,11 @@ def switch(kernels: Sequence[Callable[..., T]]) -> Callable[..., T]:
 def is_compiled(*entries: Any) -> bool:
     """Whether calling these entries needs no compilation."""
     return all(entry.is_loaded or entry.shelf.load() for entry in entries)
+
+
+def functions_compiled() -> int:
+    """In this process, so far."""
+    return sum(kernel.is_loaded for kernel in _kernels)
 
 
 def is_cached() -> bool:

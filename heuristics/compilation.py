@@ -36,14 +36,10 @@ class Code(NamedTuple):
 
     def warm_up(self) -> None:
         """Compile it, or load it from the cache."""
-        cold = self.routed and not is_compiled(anneal)
-        with compiling_meanwhile(compile_annealer) if cold else nullcontext():
-            self._warm_up_the_rest()
         if self.routed:
-            compile_annealer()
-
-    def _warm_up_the_rest(self) -> None:
-        if self.routed:
+            cold = not (is_compiled(anneal) or routing.is_warm())
+            with compiling_meanwhile(routing.warm_up) if cold else nullcontext():
+                compile_annealer()
             routing.warm_up()
         if self.placement:
             placement.warm_up()

@@ -2,11 +2,9 @@
 
 from typing import Any
 
-from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.termination import NoTermination
 
 from hallplan.heuristics.algorithms.hybrid import Hybrid
-from hallplan.heuristics.algorithms.mopso import MOPSO, CrossoverFlight, VelocityFlight
 from hallplan.heuristics.algorithms.stepwise import Stepwise
 from hallplan.heuristics.archive import ENDS
 from hallplan.heuristics.delivery import Delivery
@@ -47,6 +45,8 @@ def algorithm_for(problem: LayoutProblem, method: str, fresh: bool = True) -> An
             end=1 - run.reserve / (run.settings.time_limit or 1), fresh=fresh, **operators
         )
     elif method.startswith("mopso"):
+        from hallplan.heuristics.algorithms.mopso import MOPSO, CrossoverFlight, VelocityFlight
+
         crossover = operators["crossover"]
         flight = (
             VelocityFlight(options, crossover.genes)
@@ -55,6 +55,8 @@ def algorithm_for(problem: LayoutProblem, method: str, fresh: bool = True) -> An
         )
         algorithm = MOPSO(size, flight, **operators)
     else:
+        from pymoo.algorithms.moo.nsga2 import NSGA2
+
         algorithm = NSGA2(size, **operators)
     return algorithm.setup(problem, termination=NoTermination(), seed=run.settings.seed)
 
@@ -68,7 +70,8 @@ def _generation(algorithm: Any, problem: LayoutProblem) -> None:
     with run.stages.timed("selection", "pymoo"):
         algorithm.next()
     if algorithm.off is not None:
-        iterations, evaluations = getattr(algorithm, "effort", (1, len(algorithm.off)))
+        count = len(algorithm.off)
+        iterations, evaluations = getattr(algorithm, "effort", None) or (count // algorithm.pop_size, count)
         run.iterations, run.evaluations = run.iterations + iterations, run.evaluations + evaluations
     if archive.front:
         run.stages.compare("selection", "pymoo", before, archive.best(0.5).under(weights))

@@ -31,4 +31,4 @@ def warm_up() -> None:
 
 def is_warm() -> bool:
     """Whether `warm_up` has nothing to compile."""
-    return is_compiled(successors, *(step for step in vars(entries).values() if hasattr(step, "is_loaded")))
+    return is_compiled(successors, *(step for step in vars(entries).values() if hasattr(step, "shelf")))

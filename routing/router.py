@@ -133,7 +133,8 @@ class Router:
         """All ways for one of `instance.legs`, among the layout's machines and its other belts.
 
         Nodes have `x`, `y`, `heading` and `kind`. Edges have `weight`, `length` and `turns`. `graph.graph`
-        names the `source` and the `target`. A path in it may still come too close to itself.
+        names the `source` and the `target`. Free floor that the source cannot reach is in it too, for
+        edges of one's own to lead to. A path in it may still come too close to itself.
         """
         if leg not in self._instance.legs:
             raise InputError(f"{leg!r} is no leg of {self._instance.name}; take one of instance.legs")

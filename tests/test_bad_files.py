@@ -215,5 +215,5 @@ def test_too_many_legs_name_the_file_of_the_flows(tmp_path, monkeypatch):
     monkeypatch.setattr("hallplan.model.limits.LEGS", 1)
     (tmp_path / "m.csv").write_text("id,length,width\na,1,1\nb,1,1")
     (tmp_path / "f.csv").write_text("from,to,amount\na,b,1\nb,a,1")
-    with pytest.raises(InputError, match=r"f\.csv.*over the limit of 1;"):
+    with pytest.raises(InputError, match=r"f\.csv.*over the limit of 1 legs;"):
         read(tmp_path / "m.csv", flows=tmp_path / "f.csv", hall=(9, 9))

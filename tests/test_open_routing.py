@@ -44,10 +44,16 @@ def enters(layout, area):
 def test_the_graph_is_whole_and_ordinary():
     instance, layout = hall({"A": (5, 5), "B": (12, 12, "right")}, [("A", "B", 3)])
     graph = pickle.loads(pickle.dumps(Router(instance).graph(layout, instance.legs[0], Weights(1, 1))))
-    assert (
-        type(graph) is nx.DiGraph and len(nx.descendants(graph, graph.graph["source"])) == len(graph) - 1 > 20
-    )
+    assert type(graph) is nx.DiGraph and len(nx.descendants(graph, graph.graph["source"])) > 20
     assert cheapest(graph) == ([(5, 6), (5, 12), (11, 12)], 12, 1, pytest.approx(3 * 12 + 10 * 11 + 100))
+
+
+def test_the_graph_of_a_docked_leg_has_one_way_and_the_rest_of_the_floor():
+    instance, layout = hall({"A": (5, 5), "B": (5, 8)}, [("A", "B", 3)])
+    graph = Router(instance).graph(layout, instance.legs[0])
+    assert nx.descendants(graph, graph.graph["source"]) == {graph.graph["target"]}
+    corners = [(node["x"], node["y"]) for _, node in graph.nodes(data=True) if node["kind"] == "build"]
+    assert len(corners) > 8 and not any(3.5 < x < 6.5 and 3.5 < y < 9.5 for x, y in corners)
 
 
 def test_the_graph_has_the_other_belts_but_not_the_leg_s_own():

@@ -3,8 +3,7 @@
 from hallplan.heuristics.run import Run
 from hallplan.heuristics.search import evolve
 from hallplan.model.change import held
-from hallplan.routing import Router
-from hallplan.routing.own_weights import Weight
+from hallplan.routing import Router, Weight
 
 
 def refine(run: Run) -> None:

@@ -6,14 +6,16 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import networkx as nx
+import numpy as np
 
+from hallplan.compiled.geometry import EPS
 from hallplan.compiled.jit import entry
 from hallplan.compiled.records import Array
 from hallplan.model.geometry import Point, manhattan
 from hallplan.routing.edits.state import Floor
 from hallplan.routing.graph.edges import expand, first_state
-from hallplan.routing.graph.state import BRANCH, GOAL, GRID, PORT, State
-from hallplan.routing.network.state import MAX_CORNERS
+from hallplan.routing.graph.state import BRANCH, BUILD, GOAL, GRID, PORT, State
+from hallplan.routing.network.state import LEAD, MAX_CORNERS, Network
 from hallplan.routing.own_weights import OwnWeights
 
 Stop = Callable[[], bool] | None
@@ -67,12 +69,12 @@ class LegGraph(nx.DiGraph):
         self._state["kind"] = GOAL
         self.left = int(floor.search.query.states)
         self.states: dict[Node, Any] = {}
-        self.source = self._add(self._state[0].item()) if successors(self._floors, self._state) else None
+        self.source = self.add(self._state[0].item()) if successors(self._floors, self._state) else None
         self._node.update({self.source: {}, TARGET: {}})  # type: ignore[attr-defined]
         x, y = floor.network.nodes[floor.network.legs[floor.search.query.leg].target].at.tolist()
         self.states[TARGET] = ((x, y), 0.0, 0.0)
 
-    def _add(self, state: tuple[Any, ...]) -> Node:
+    def add(self, state: tuple[Any, ...]) -> Node:
         at, _, estimate, heading, kind, piece, parent = state
         x, y = at.tolist()
         node = TARGET if kind == GOAL else Node(int(x * GRID + 0.5), int(y * GRID + 0.5), heading, kind)
@@ -91,7 +93,7 @@ class LegGraph(nx.DiGraph):
             raise nx.NetworkXNoPath("the search has used up its effort")
         self._state[0] = self.states[node]
         count = successors(self._floors, self._state)
-        edges = {self._add(edge): {"weight": edge[1]} for edge in self._edges[:count].tolist()}
+        edges = {self.add(edge): {"weight": edge[1]} for edge in self._edges[:count].tolist()}
         if self._own and node.kind != PORT:
             rate = float(self._ray.rate)
             for after in [after for after in edges if after.kind != BRANCH]:
@@ -127,14 +129,30 @@ def shortest_path(floor: Floor, own: OwnWeights | None = None, stop: Stop = None
     return float(sum(graph.adj[before][after]["weight"] for before, after in pairwise(nodes)))
 
 
+def _free_corners(network: Network) -> list[Point]:
+    """The places for a unit at the corners of the machines."""
+    half, boxes = network.belt.half, network.occupants[: network.occupant_count]
+    around = boxes[: network.hall.machine_count]
+    sides = around["lo"] - half, around["hi"] + half
+    points = np.vstack([np.column_stack([a[:, 0], b[:, 1]]) for a in sides for b in sides])
+    reach = half - EPS + network.belt.gap * (boxes["kind"] >= LEAD)[:, None]
+    lo, hi = boxes["lo"] - reach, boxes["hi"] + reach
+    inside = ((points >= half) & (points <= network.hall.extent - half)).all(axis=1)
+    return [(p[0], p[1]) for p in points[inside].tolist() if not ((lo < p) & (p < hi)).all(axis=1).any()]
+
+
 def whole_graph(floor: Floor, own: OwnWeights | None) -> nx.DiGraph:
-    """All that the query's source can reach, as an ordinary graph with numbered nodes."""
+    """An ordinary graph with numbered nodes. It also covers free floor that the source cannot reach."""
     floor.search.query.bound, floor.search.query.states = math.inf, 2**62
     lazy = LegGraph(floor, own)
     graph: nx.DiGraph = nx.DiGraph(source=0, target=1)
     x, y = floor.network.nodes[floor.network.legs[floor.search.query.leg].source].at.tolist()
     graph.add_node(0, x=x, y=y)
     numbers, waiting = {lazy.source: 0, TARGET: 1}, [node for node in (TARGET, lazy.source) if node]
+    for point in _free_corners(floor.network):
+        for way in range(len(_HEADINGS)):
+            waiting.append(corner := lazy.add((np.array(point), 0.0, 0.0, way, BUILD, -1, -1)))
+            numbers.setdefault(corner, len(numbers))
     while waiting:
         node = waiting.pop()
         (x, y), heading = lazy.states[node][0], None if node == TARGET else _HEADINGS[node.heading]
