@@ -12,6 +12,7 @@ import pytest
 import hallplan
 from hallplan import methods
 from hallplan.choices import default_time_limit
+from hallplan.compiled import notice
 
 
 def until_stopped(layout):
@@ -77,6 +78,14 @@ def test_compilation_is_announced_and_comes_before_the_clock(scanner_hall, monke
         hallplan.solve(scanner_hall)
     assert "Compiling" in caplog.text
     assert len(moments) == 2 and moments[0] <= moments[1]
+
+
+def test_compilation_tells_how_far_it_has_got(monkeypatch, caplog):
+    monkeypatch.setattr(notice, "_EVERY", 0.01)
+    with caplog.at_level(logging.INFO, "hallplan"), notice.announced():
+        while len(caplog.records) < 2:
+            time.sleep(0.01)
+    assert "functions compiled" in caplog.text
 
 
 @pytest.mark.parametrize(("bound", "status"), [(160, "optimal"), (159.9, "valid")])

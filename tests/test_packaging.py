@@ -120,6 +120,17 @@ def test_a_light_command_imports_nothing_heavy(tmp_path, scanner_hall, scanner_a
     assert "argparse" in imported and not imported & (HEAVY | also_absent)
 
 
+def test_the_default_search_needs_none_of_scipy_s_slow_parts_and_pyomo_still_finds_them():
+    script = """
+import sys, hallplan
+assert hallplan.solve(hallplan.read("line6"), iterations=2)
+assert not {"scipy.stats", "scipy.spatial"} & set(sys.modules)
+from pyomo.common.dependencies import scipy
+assert scipy.stats.norm.cdf(0) == 0.5
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
 def test_the_wheel_is_complete_and_works_outside_the_checkout(tmp_path, scanner_at, scanner_hall):
     copy, site = tmp_path / "source", tmp_path / "site"
     for folder in MAY_IMPORT:

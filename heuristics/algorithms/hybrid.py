@@ -6,7 +6,7 @@ breed from the best under a weighting, with a part of another's now and then, at
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, count, cycle, islice
+from itertools import count, cycle, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,8 @@ from pymoo.core.population import Population
 from pymoo.core.survival import Survival
 from pymoo.decomposition.weighted_sum import WeightedSum
 
+from hallplan.heuristics.algorithms import schedules
+from hallplan.heuristics.algorithms.schedules import Founding, Phase
 from hallplan.heuristics.archive import ENDS
 from hallplan.heuristics.budget import Slice
 from hallplan.heuristics.genome import Genome
@@ -23,29 +25,14 @@ from hallplan.heuristics.operators.sampling import given_genomes
 from hallplan.heuristics.polish import Polisher
 from hallplan.heuristics.stages import PYOMO
 
-
-class Phase(NamedTuple):
-    """Of breeding."""
-
-    until: float  # the share of the budget at which it ends
-    weightings: tuple[float, ...]  # in turn
-    heat: tuple[float, float]  # degrees, at its start and its end; hotter changes more, and settles later
-    longest: float  # founders' bursts that one of its own may last
-    crossover: float = 0.0  # the chance that a child has two parents
-
-
-_FOUNDING = 0.32, (0.7, 0.15, 0.5, 0.95, 0.35, 0.85)  # its end, and its weightings
-_BREEDING = 0.015, 0.5, 0.015, 0.985, 0.1, 0.5, 0.015, 0.985  # a cheap network takes the longest to find
-_FILLING = Phase(1.0, (0.75, 0.25), (0.05, 0.05), 10)
-_FRESH = Phase(0.55, _BREEDING, (0.3, 0.2), 0.4, 0.6), Phase(0.93, _BREEDING, (0.42, 0.2), 10, 0.15), _FILLING
-_REFINING = Phase(0.92, _BREEDING, (0.1, 0.05), 10), _FILLING
-
-_HOT, _GENTLE = 0.42, 0.1  # degrees for a fresh sample, and at first for a start that lacks belts
+_HOT, _GENTLE = Founding().heat, 0.1  # degrees until one is valid: for a fresh sample, and for a start
 _FOUNDER = 1.5, 0.0004  # seconds that a fresh sample deserves: so many, and so many a machine and leg
 _SMALL_FOUNDER = 0.05, 0.01  # likewise, where that is less
+_LARGE_FOUNDER = 8.0  # seconds, from which a hall is large
 _QUICK = 0.1, 1.5, 0.15  # until one is valid: founders' bursts at first, their growth, their greatest share
 _WARMING = 1.2  # by this factor, each further try at a start is hotter
-_FAMILIES = 4  # that survive under each weighting, so that one which lags for now can be taken up again
+_FEW = 12  # machines, up to which a hall counts as cramped once a founder has failed
+_FAMILIES = 8  # that survive under each weighting
 _WINDOW = 0.2  # the chance that a child of one parent begins with a window MILP; it falls if those fail
 
 # A run may end early when so many families agree, or after so many founders' bursts without a gain.
@@ -106,6 +93,8 @@ class Hybrid(Algorithm):
         self._run, self._polisher = self.context.run, Polisher(self.context)
         size = len(instance.machines) * len(instance.legs)
         seconds = min(base + rate * size for base, rate in (_FOUNDER, _SMALL_FOUNDER))
+        self._phases = schedules.LARGE if seconds > _LARGE_FOUNDER else schedules.USUAL
+        self._failed = False  # whether a child of the last generation was invalid
         self._founder = seconds / Slice.of(self._run, 1.0).planned_seconds
         self._generations, self._records, self._gained_at = self._plan(), dict[float, Genome](), 0.0
 
@@ -119,6 +108,7 @@ class Hybrid(Algorithm):
             self.termination.terminate()
             return None
         genomes, budgets = zip(*self.context.each(self._bred, children, self.random_state), strict=True)
+        self._failed = any(genome.violation for genome in genomes)
         self.effort = max(1, *(b.iterated for b in budgets)), sum(b.evaluated + 1 for b in budgets)
         return Population.new(X=column([met for genome in genomes for met in (genome, *genome.passed)]))
 
@@ -143,12 +133,22 @@ class Hybrid(Algorithm):
         yield from self._until_valid()
         if not (self.context.archive.front and self.context.instance.legs):
             return
-        phases = map(self._breed, _FRESH if self.fresh else _REFINING)
-        for children in chain(self._found() if self.fresh else (), *phases):
+        for children in self._evolve():
             yield children
             if self._run.settings.until_settled and self._has_settled():
                 self._run.settle()
                 return
+
+    def _evolve(self) -> Iterator[list[Child]]:
+        phases, machines = self._phases if self.fresh else schedules.REFINING, self.context.instance.machines
+        for children in self._found(Founding()) if self.fresh else ():
+            yield children
+            if self._failed and len(machines) <= _FEW and not all(machine.fixed for machine in machines):
+                yield from self._found(schedules.CRAMPED_FOUNDING)
+                phases = schedules.CRAMPED
+                break
+        for phase in phases:
+            yield from self._breed(phase)
 
     def _has_settled(self) -> bool:
         archive, agreed = self.context.archive, True
@@ -183,10 +183,11 @@ class Hybrid(Algorithm):
                 children.append(Child(0.5, length, heat, parents, quick=True))
             yield children
 
-    def _found(self) -> Iterator[list[Child]]:
-        until, shares = _FOUNDING[0], cycle(_FOUNDING[1])
-        for length in self._lengths(until, max(1, round((until - self._run.fraction) / self._founder))):
-            yield [Child(share, length, _HOT) for share in islice(shares, self._run.settings.workers)]
+    def _found(self, founding: Founding) -> Iterator[list[Child]]:
+        run, shares = self._run, cycle(founding.weightings)
+        generations = round((founding.until - run.fraction) / founding.length / self._founder)
+        for length in self._lengths(founding.until, max(1, generations)):
+            yield [Child(share, length, founding.heat) for share in islice(shares, run.settings.workers)]
 
     def _breed(self, phase: Phase) -> Iterator[list[Child]]:
         """Each weighting breeds from the best that any has found; early on, also from other families."""
@@ -197,8 +198,8 @@ class Hybrid(Algorithm):
             progress, children = done / max(1, generations - 1), []
             heat = phase.heat[0] * (phase.heat[1] / phase.heat[0]) ** progress
             for share in islice(shares, run.settings.workers):
-                best = [member.X[0] for member in leaders(self.problem, self.pop, share)]
-                choice = min(len(best), 1 + int((_FAMILIES - 1) * (1 - progress)))
+                best = [member.X[0] for member in leaders(self.problem, self.pop, share)][: phase.families]
+                choice = min(len(best), 1 + int((phase.families - 1) * (1 - progress)))
                 parents = [best.pop(turns[share] % choice)]
                 turns[share] += 1
                 if best and random.random() < phase.crossover:
