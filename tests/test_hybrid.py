@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pymoo.core.evaluator import Evaluator
@@ -5,7 +7,8 @@ from pymoo.core.population import Population
 
 import hallplan
 from hallplan.heuristics import LayoutProblem
-from hallplan.heuristics.algorithms.hybrid import LeaderSurvival, leaders
+from hallplan.heuristics.algorithms import schedules
+from hallplan.heuristics.algorithms.hybrid import Hybrid, LeaderSurvival, leaders
 from hallplan.heuristics.genome import Genome
 from hallplan.heuristics.operators.base import column
 from hallplan.model import Layout
@@ -95,6 +98,20 @@ def test_the_best_of_each_family_survives_under_each_weighting(scanner_hall):
     assert leaders(problem, population, 0.99).get("F").tolist() == [[1, 4], [2, 5]]
     assert len(LeaderSurvival().do(problem, population)) == 3
     assert {member.costs for member in problem.context.archive.spread(5)} == {(1, 4), (3, 1)}
+
+
+@pytest.mark.parametrize(("fails", "phases"), [(False, schedules.USUAL), (True, schedules.CRAMPED)])
+def test_a_small_hall_in_which_a_founder_fails_counts_as_cramped(monkeypatch, fails, phases):
+    bred, followed = Hybrid._bred, []
+
+    def spoiled(self, child, random):
+        genome, budget = bred(self, child, random)
+        return replace(genome, missing=1) if fails and not child.quick else genome, budget
+
+    monkeypatch.setattr(Hybrid, "_bred", spoiled)
+    monkeypatch.setattr(Hybrid, "_breed", lambda self, phase: followed.append(phase) or ())
+    assert hallplan.solve(hallplan.read("warehouse12"), iterations=200, workers=1, polish=False)
+    assert tuple(followed) == phases
 
 
 def test_the_networkx_engine_serves_the_hybrid_too(scanner_hall):
