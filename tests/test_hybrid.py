@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from pymoo.core.evaluator import Evaluator
@@ -8,9 +6,13 @@ from pymoo.core.population import Population
 import hallplan
 from hallplan.heuristics import LayoutProblem
 from hallplan.heuristics.algorithms import schedules
-from hallplan.heuristics.algorithms.hybrid import Hybrid, LeaderSurvival, leaders
+from hallplan.heuristics.algorithms.hybrid import LeaderSurvival, leaders
+from hallplan.heuristics.context import Context
 from hallplan.heuristics.genome import Genome
 from hallplan.heuristics.operators.base import column
+from hallplan.heuristics.operators.kick import kicked
+from hallplan.heuristics.options import Options
+from hallplan.heuristics.run import Run, Settings
 from hallplan.model import Layout
 from hallplan.model.front import Weights
 
@@ -100,18 +102,24 @@ def test_the_best_of_each_family_survives_under_each_weighting(scanner_hall):
     assert {member.costs for member in problem.context.archive.spread(5)} == {(1, 4), (3, 1)}
 
 
-@pytest.mark.parametrize(("fails", "phases"), [(False, schedules.USUAL), (True, schedules.CRAMPED)])
-def test_a_small_hall_in_which_a_founder_fails_counts_as_cramped(monkeypatch, fails, phases):
-    bred, followed = Hybrid._bred, []
+def test_large_and_cramped_halls_have_schedules_of_their_own():
+    shop = hallplan.read("jobshop8")
+    cramped = shop.replace(hall={"length": 45, "width": 22})
+    chosen = map(schedules.schedule_for, (shop, cramped, hallplan.read("plant100")))
+    assert list(chosen) == [schedules.USUAL, schedules.CRAMPED, schedules.LARGE]
+    first, second = (hallplan.solve(cramped, iterations=150, seed=1, workers=2) for _ in range(2))
+    assert first and first.front == second.front
 
-    def spoiled(self, child, random):
-        genome, budget = bred(self, child, random)
-        return replace(genome, missing=1) if fails and not child.quick else genome, budget
 
-    monkeypatch.setattr(Hybrid, "_bred", spoiled)
-    monkeypatch.setattr(Hybrid, "_breed", lambda self, phase: followed.append(phase) or ())
-    assert hallplan.solve(hallplan.read("warehouse12"), iterations=200, workers=1, polish=False)
-    assert tuple(followed) == phases
+def test_a_kick_swaps_two_movable_machines_and_keeps_their_facings_allowed():
+    shop = hallplan.read("jobshop8")
+    machines = [machine.replace(facings=["up"]) for machine in shop.machines[:2]]
+    machines += [m.replace(fixed={"x": 9 * k, "y": 5}) for k, m in enumerate(shop.machines[2:], 1)]
+    context = Context(Run(shop.replace(machines=machines), Settings()), Options(), routed=True)
+    poses = np.array([[10, 20, 0], [30, 20, 0], *([9 * k, 5, 0] for k in range(1, 7))], float)
+    for random in map(np.random.default_rng, range(5)):
+        child = kicked(context, context.raw(poses, random), random)
+        assert child.raw and child.plan.poses.tolist() == poses[[1, 0, *range(2, 8)]].tolist()
 
 
 def test_the_networkx_engine_serves_the_hybrid_too(scanner_hall):

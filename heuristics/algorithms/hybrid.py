@@ -6,7 +6,7 @@ breed from the best under a weighting, with a part of another's now and then, at
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import count, cycle, islice
+from itertools import chain, count, cycle, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,12 +15,12 @@ from pymoo.core.population import Population
 from pymoo.core.survival import Survival
 from pymoo.decomposition.weighted_sum import WeightedSum
 
-from hallplan.heuristics.algorithms import schedules
-from hallplan.heuristics.algorithms.schedules import Founding, Phase
+from hallplan.heuristics.algorithms.schedules import REFINING, Founding, Phase, schedule_for
 from hallplan.heuristics.archive import ENDS
 from hallplan.heuristics.budget import Slice
 from hallplan.heuristics.genome import Genome
 from hallplan.heuristics.operators.base import WEIGHTINGS, Burst, column
+from hallplan.heuristics.operators.kick import kicked
 from hallplan.heuristics.operators.sampling import given_genomes
 from hallplan.heuristics.polish import Polisher
 from hallplan.heuristics.stages import PYOMO
@@ -28,10 +28,8 @@ from hallplan.heuristics.stages import PYOMO
 _HOT, _GENTLE = Founding().heat, 0.1  # degrees until one is valid: for a fresh sample, and for a start
 _FOUNDER = 1.5, 0.0004  # seconds that a fresh sample deserves: so many, and so many a machine and leg
 _SMALL_FOUNDER = 0.05, 0.01  # likewise, where that is less
-_LARGE_FOUNDER = 8.0  # seconds, from which a hall is large
 _QUICK = 0.1, 1.5, 0.15  # until one is valid: founders' bursts at first, their growth, their greatest share
 _WARMING = 1.2  # by this factor, each further try at a start is hotter
-_FEW = 12  # machines, up to which a hall counts as cramped once a founder has failed
 _FAMILIES = 8  # that survive under each weighting
 _WINDOW = 0.2  # the chance that a child of one parent begins with a window MILP; it falls if those fail
 
@@ -47,6 +45,7 @@ class Child(NamedTuple):
     parents: tuple[Genome, ...] = ()  # none for a fresh sample
     quick: bool = False
     window: bool = False
+    kick: bool = False
 
 
 def leaders(problem: Any, population: Population, share: float) -> Population:
@@ -93,8 +92,6 @@ class Hybrid(Algorithm):
         self._run, self._polisher = self.context.run, Polisher(self.context)
         size = len(instance.machines) * len(instance.legs)
         seconds = min(base + rate * size for base, rate in (_FOUNDER, _SMALL_FOUNDER))
-        self._phases = schedules.LARGE if seconds > _LARGE_FOUNDER else schedules.USUAL
-        self._failed = False  # whether a child of the last generation was invalid
         self._founder = seconds / Slice.of(self._run, 1.0).planned_seconds
         self._generations, self._records, self._gained_at = self._plan(), dict[float, Genome](), 0.0
 
@@ -108,7 +105,6 @@ class Hybrid(Algorithm):
             self.termination.terminate()
             return None
         genomes, budgets = zip(*self.context.each(self._bred, children, self.random_state), strict=True)
-        self._failed = any(genome.violation for genome in genomes)
         self.effort = max(1, *(b.iterated for b in budgets)), sum(b.evaluated + 1 for b in budgets)
         return Population.new(X=column([met for genome in genomes for met in (genome, *genome.passed)]))
 
@@ -124,31 +120,26 @@ class Hybrid(Algorithm):
             parents = self.crossover(problem, [parents], chance=1.0, **given)
         elif not len(parents):
             parents = self.repair(problem, self.sampling(problem, 1, **given))
+        elif child.kick:
+            raw = kicked(self.context, child.parents[0], random)
+            parents = self.repair(problem, Population.new(X=column([raw])))
         elif child.window:
             parents.set("X", column([self._polisher.rearranged(child.parents[0], child.share, random)]))
         genome = self.mutation(problem, parents, **given)[0].X[0]
-        return genome if child.quick else self._polisher.compacted(genome), budget
+        weights = self.context.archive.weights(child.share)
+        in_vain = child.kick and genome.under(weights) >= child.parents[0].under(weights)
+        return genome if child.quick or in_vain else self._polisher.compacted(genome), budget
 
     def _plan(self) -> Iterator[list[Child]]:
         yield from self._until_valid()
         if not (self.context.archive.front and self.context.instance.legs):
             return
-        for children in self._evolve():
+        founding, phases = schedule_for(self.context.instance) if self.fresh else REFINING
+        for children in chain(self._found(founding) if founding else (), *map(self._breed, phases)):
             yield children
             if self._run.settings.until_settled and self._has_settled():
                 self._run.settle()
                 return
-
-    def _evolve(self) -> Iterator[list[Child]]:
-        phases, machines = self._phases if self.fresh else schedules.REFINING, self.context.instance.machines
-        for children in self._found(Founding()) if self.fresh else ():
-            yield children
-            if self._failed and len(machines) <= _FEW and not all(machine.fixed for machine in machines):
-                yield from self._found(schedules.CRAMPED_FOUNDING)
-                phases = schedules.CRAMPED
-                break
-        for phase in phases:
-            yield from self._breed(phase)
 
     def _has_settled(self) -> bool:
         archive, agreed = self.context.archive, True
@@ -204,7 +195,10 @@ class Hybrid(Algorithm):
                 turns[share] += 1
                 if best and random.random() < phase.crossover:
                     parents.append(best[random.integers(len(best))])
-                children.append(Child(share, length, heat, tuple(parents), window=self._wants_window()))
+                kick = bool(phase.kick) and len(parents) == 1 and random.random() < phase.kick
+                children.append(
+                    Child(share, length, heat, tuple(parents), window=self._wants_window(), kick=kick)
+                )
             yield children
 
     def _wants_window(self) -> bool:
