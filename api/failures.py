@@ -58,8 +58,8 @@ def _with_causes(result: Result) -> Result:
     if conflict := diagnose.proof(instance, miss, clock.part(0.6)):
         cause = diagnose.proven_cause(instance, conflict, clock)
         return replace(result, status=Status.IMPOSSIBLE, causes=(cause,))
-    if result.status is Status.IMPOSSIBLE:
-        return result
+    if result.status is Status.IMPOSSIBLE:  # proven, but time ran out before the conflict was named
+        return replace(result, causes=diagnose.trials(instance, None, clock, False, settings.seed).causes)
     staying = result.method == "route" or 0 in (settings.max_move, settings.max_moved)
     found = diagnose.trials(instance, miss, clock, staying, settings.seed)
     return replace(result, causes=found.causes, routable=bool(found.layout) and not found.causes)

@@ -156,7 +156,10 @@ def test_flows_that_need_not_cross_are_not_blamed():
     assert hallplan.explain(two_flows(side_by_side, capacity=60)).status == "valid"
 
 
-def test_a_corridor_of_obstacles_is_named_without_a_proof():
+@pytest.mark.parametrize("proven_before", [False, True])
+def test_a_corridor_of_obstacles_is_named_without_a_proof(monkeypatch, proven_before):
+    monkeypatch.setattr("hallplan.failures._bound_to_fail", lambda _: proven_before)
+    monkeypatch.setattr("hallplan.diagnosis.diagnose.proof", lambda *_: None)
     walls = [area("below", 15, 2, 30, 4), area("above", 15, 9.5, 30, 4)]
     result = hallplan.solve(corridor(6, width=11.5, obstacles=walls), time_limit=0.3)
     assert "2.4 m too long for its corridor, which is 3.5 m wide" in result.causes[0].text
