@@ -2,7 +2,6 @@
 
 from hallplan.routing.blockers import Blocked
 from hallplan.routing.compilation import is_warm, warm_up
-from hallplan.routing.own_weights import Weight
 from hallplan.routing.router import Router, Routing
 
-__all__ = ["Blocked", "Router", "Routing", "Weight", "is_warm", "warm_up"]
+__all__ = ["Blocked", "Router", "Routing", "is_warm", "warm_up"]

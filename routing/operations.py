@@ -15,6 +15,7 @@ from hallplan.routing.network.pieces import some_piece
 from hallplan.routing.network.state import AISLE, MACHINE, OBSTACLE, PIECE, End, Leg, Network, objective
 from hallplan.routing.network.today import is_away
 from hallplan.routing.network.transfer import Plan, save
+from hallplan.routing.own_weights import Weight
 from hallplan.routing.passes import fill
 from hallplan.routing.plans import blank_plan, layout_from, load, plan_from, plan_of, unrouted
 from hallplan.routing.today import set_today
@@ -24,7 +25,7 @@ __all__ = [  # noqa: RUF022
     # From Python: set a floor up, carry plans to and from it, and route what is missing.
     "Floor", "new_floor", "Effort", "set_effort", "set_weights", "rough_costs", "costs_of", "tiny_instance",
     "Plan", "blank_plan", "unrouted", "plan_from", "layout_from", "load", "plan_of", "fill", "Stop",
-    "set_today",
+    "set_today", "Weight",
     # Compiled: look at the network, and change nothing.
     "Network", "End", "Leg", "MACHINE", "OBSTACLE", "AISLE", "PIECE",
     "objective", "gather", "some_piece", "missing_leg", "is_walled_in", "is_away", "save",

@@ -3,7 +3,8 @@
 from hallplan.heuristics.run import Run
 from hallplan.heuristics.search import evolve
 from hallplan.model.change import held
-from hallplan.routing import Router, Weight
+from hallplan.routing import Router
+from hallplan.routing.operations import Weight
 
 
 def refine(run: Run) -> None:
