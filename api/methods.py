@@ -32,7 +32,7 @@ def for_solve(instance: Instance, name: str, options: Options | None, repair: ob
     if name == "hybrid" and not instance.conveyor:
         return Method(name, placement.search, code)
     if name != "hybrid":
-        import_module("hallplan.heuristics.algorithms.mopso")  # off the clock: crowding needs scipy.spatial
+        import_module("scipy.spatial")  # off the clock; pymoo's crowding distance needs it
     return Method(name, partial(evolve, method=name, options=options), code)
 
 

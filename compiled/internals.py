@@ -9,9 +9,12 @@ from typing import Any, ClassVar
 
 from llvmlite import binding
 from numba import njit, types
+from numba.core import ir
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult, compile_result
+from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.serialize import dumps
+from numba.core.typed_passes import NopythonTypeInference
 
 from hallplan.compiled.cache import loans
 
@@ -50,6 +53,13 @@ class _Library(JITCodeLibrary):
         self._linking_libraries: list[Any] = self.callees()
         super().finalize()
 
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == binding.Linkage.linkonce_odr:  # then LLVM may change how it is called
+                function.linkage = binding.Linkage.internal
+        passes, builder = self._codegen._module_pass_manager()  # numba's first round only prunes references
+        passes.run(self._final_module, builder)
+
 
 class _LinkOnlyLibrary(_Library):
     """A kernel's code. It is linked, optimised and turned into machine code only as a part of an entry.
@@ -68,6 +78,32 @@ class _LinkOnlyLibrary(_Library):
         return SimpleNamespace(set_env=lambda *_: None)  # there is no machine code to hand anything to
 
 
+def _unsigned(kind: Any) -> Any:
+    if isinstance(kind, types.BaseTuple):
+        return types.BaseTuple.from_types([_unsigned(part) for part in kind])
+    return types.uintp if isinstance(kind, types.Integer) else kind
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _UnsignedIndices(FunctionPass):
+    """Only a constant index may count from the end. numba would test every other for it, at each use."""
+
+    _name = "hallplan_unsigned_indices"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        for node, call in list(state.calltypes.items()):
+            indexes = isinstance(node, ir.SetItem) or getattr(node, "op", None) == "getitem"
+            if indexes and isinstance(call.args[0], types.Array):
+                del state.calltypes[node]
+                state.calltypes[node] = call.replace(
+                    args=(call.args[0], _unsigned(call.args[1]), *call.args[2:])
+                )
+        return True
+
+
 class _Compiler(Compiler):
     library_class = _Library
 
@@ -80,6 +116,8 @@ class _Compiler(Compiler):
         pipelines = super().define_pipelines()
         for pipeline in pipelines:
             pipeline.passes[:] = [row for row in pipeline.passes if row[0].name() not in _NEEDLESS_PASSES]
+            pipeline.add_pass_after(_UnsignedIndices, NopythonTypeInference)
+            pipeline.finalize()
         return pipelines
 
 

@@ -11,12 +11,19 @@ from hallplan.compiled.jit import is_compiled
 from hallplan.heuristics import placement
 from hallplan.heuristics.annealing.state import Annealing
 from hallplan.heuristics.annealing.steps import anneal
+from hallplan.heuristics.grid import assignment
 from hallplan.heuristics.operators import adjustment, intrusion, shift
 from hallplan.routing.operations import Floor, tiny_instance, unrouted
 
 
 def compile_annealer() -> None:
     anneal(Floor.new().base, Annealing.new(), unrouted(np.zeros((0, 3)), 0), 0)
+
+
+def compile_router() -> None:
+    """What a helper process can compile while the main one is busy with the annealer."""
+    routing.warm_up()
+    assignment.warm_up()
 
 
 class Code(NamedTuple):
@@ -29,7 +36,7 @@ class Code(NamedTuple):
     def is_warm(self) -> bool:
         """Whether `warm_up` has nothing to compile."""
         return (
-            (not self.routed or (routing.is_warm() and is_compiled(anneal)))
+            (not self.routed or (routing.is_warm() and is_compiled(anneal, assignment.anneal_cells)))
             and (not self.placement or placement.is_warm())
             and (not self.genes or is_compiled(intrusion.intrusion, shift.shift, adjustment.adjust_pairs))
         )
@@ -38,9 +45,9 @@ class Code(NamedTuple):
         """Compile it, or load it from the cache."""
         if self.routed:
             cold = not (is_compiled(anneal) or routing.is_warm())
-            with compiling_meanwhile(routing.warm_up) if cold else nullcontext():
+            with compiling_meanwhile(compile_router) if cold else nullcontext():
                 compile_annealer()
-            routing.warm_up()
+            compile_router()
         if self.placement:
             placement.warm_up()
         if self.genes:

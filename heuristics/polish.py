@@ -22,6 +22,8 @@ from hallplan.routing import Router
 _WINDOW = 3  # machines; the MILP's time grows steeply with them
 _WINDOW_LIMIT = 0.03, 50  # its share of the time left, and its nodes
 _WINDOWS = 6  # at the end of a run without a time limit
+_LP_SECONDS = 0.003  # that a compaction takes for each machine, roughly
+_LP_SHARE = 0.05  # of a burst, that it is worth
 _MOST_WAIT = 0.3  # of a burst, that is kept for the compaction after it
 
 
@@ -31,6 +33,10 @@ class Polisher:
     def __init__(self, context: Context) -> None:
         self.context, self.run = context, context.run
         self._seconds = 0.0  # that the last compaction took
+
+    def pays(self, budget: Slice) -> bool:
+        """Whether a burst is long enough to be worth a compaction. The clock has no say in that."""
+        return _LP_SECONDS * len(self.run.instance.machines) <= _LP_SHARE * budget.planned_seconds
 
     def burst_end(self, budget: Slice) -> float:
         """The share of a budget that leaves time for a compaction."""

@@ -11,6 +11,7 @@ from hallplan.model import limits
 from hallplan.model.constraints import LinearConstraint, in_metres
 from hallplan.model.errors import InputError
 from hallplan.model.legs import Leg, resolve_legs
+from hallplan.model.machine import Pose
 from hallplan.model.messages import capped
 from hallplan.model.parts import *  # noqa: F403  # programs import the parts from here too
 from hallplan.model.parts import Parts
@@ -68,3 +69,8 @@ class Instance(Parts):
     @cached_property
     def legs(self) -> tuple[Leg, ...]:
         return resolve_legs(self)
+
+
+def fill(instance: Instance) -> float:
+    """The zones' area over the hall's. It can pass 1, since a clearance may pass the wall."""
+    return sum(m.zone(Pose(x=0.0, y=0.0)).area for m in instance.machines) / instance.hall.box.area

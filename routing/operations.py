@@ -8,7 +8,15 @@ from hallplan.routing.edits.relocation import clear_places, is_walled_in, move
 from hallplan.routing.edits.ruin import missing_leg, ruin
 from hallplan.routing.edits.state import Floor
 from hallplan.routing.engines.networkx import Stop
-from hallplan.routing.loading import Effort, costs_of, new_floor, rough_costs, set_effort, set_weights
+from hallplan.routing.loading import (
+    Effort,
+    costs_of,
+    lead_of,
+    new_floor,
+    rough_costs,
+    set_effort,
+    set_weights,
+)
 from hallplan.routing.network.index import gather
 from hallplan.routing.network.machines import drop_belts, fit_keep_out
 from hallplan.routing.network.pieces import some_piece
@@ -25,7 +33,7 @@ __all__ = [  # noqa: RUF022
     # From Python: set a floor up, carry plans to and from it, and route what is missing.
     "Floor", "new_floor", "Effort", "set_effort", "set_weights", "rough_costs", "costs_of", "tiny_instance",
     "Plan", "blank_plan", "unrouted", "plan_from", "layout_from", "load", "plan_of", "fill", "Stop",
-    "set_today", "Weight",
+    "set_today", "Weight", "lead_of",
     # Compiled: look at the network, and change nothing.
     "Network", "End", "Leg", "MACHINE", "OBSTACLE", "AISLE", "PIECE",
     "objective", "gather", "some_piece", "missing_leg", "is_walled_in", "is_away", "save",

@@ -13,10 +13,11 @@ from hallplan.methods import for_solve
 from hallplan.model import InputError, Instance, limits
 from hallplan.model.choices import REPAIRS
 from hallplan.model.files import PathLike
+from hallplan.model.instance import fill
 from hallplan.model.ranges import COUNT, SECONDS, SEED, Range, require_ranges
 from hallplan.studies.arguments import Repairs, Source, instances_of, repairs_of
 from hallplan.studies.findings import Study
-from hallplan.studies.resizing import fill, filled_to
+from hallplan.studies.resizing import filled_to
 from hallplan.studies.rule_costs import rule_costs
 from hallplan.studies.smallest import COLUMNS, attempt, attempts
 from hallplan.studies.sweep import sweep, variants

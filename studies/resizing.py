@@ -3,13 +3,9 @@
 from typing import TypeVar
 
 from hallplan.model import Area, Clearance, Hall, Instance, Machine, Pose, Rectangle
+from hallplan.model.instance import fill
 
 R = TypeVar("R", bound=Rectangle)
-
-
-def fill(instance: Instance) -> float:
-    """The zones' area over the hall's. It can pass 1, since a clearance may pass the wall."""
-    return sum(m.zone(Pose(x=0.0, y=0.0)).area for m in instance.machines) / instance.hall.box.area
 
 
 def scaled(instance: Instance, factor: float) -> Instance:

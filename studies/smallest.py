@@ -12,10 +12,11 @@ from hallplan.diagnosis.causes import Cause
 from hallplan.diagnosis.packing import pack
 from hallplan.diagnosis.telling import cause_of
 from hallplan.model import Instance, Layout
+from hallplan.model.instance import fill
 from hallplan.model.milp.limit import Clock, Limit
 from hallplan.model.necessary_conditions import infeasibilities
 from hallplan.model.rules import RuleSet, rules_of
-from hallplan.studies.resizing import fill, scaled
+from hallplan.studies.resizing import scaled
 
 VALID, NONE_FOUND, TOO_SMALL = "valid", "none found", "proven too small"
 CLASH = "rules clash"  # proven, and the hall's size is not to blame

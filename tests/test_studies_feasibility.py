@@ -4,9 +4,10 @@ import pandas as pd
 import pytest
 
 import hallplan
+from hallplan.model.instance import fill
 from hallplan.model.necessary_conditions import infeasibilities
 from hallplan.studies import study
-from hallplan.studies.resizing import fill, filled_to, scaled
+from hallplan.studies.resizing import filled_to, scaled
 
 
 @pytest.mark.parametrize("vary", ["hall", "clearance"])

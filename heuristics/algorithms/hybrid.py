@@ -31,6 +31,7 @@ _SMALL_FOUNDER = 0.05, 0.01  # likewise, where that is less
 _QUICK = 0.1, 1.5, 0.15  # until one is valid: founders' bursts at first, their growth, their greatest share
 _WARMING = 1.2  # by this factor, each further try at a start is hotter
 _FAMILIES = 8  # that survive under each weighting
+_NEAR = 1.05  # more grids are drawn while one is within this factor of the cheapest network
 _WINDOW = 0.2  # the chance that a child of one parent begins with a window MILP; it falls if those fail
 
 # A run may end early when so many families agree, or after so many founders' bursts without a gain.
@@ -46,6 +47,7 @@ class Child(NamedTuple):
     quick: bool = False
     window: bool = False
     kick: bool = False
+    grid: bool = False
 
 
 def leaders(problem: Any, population: Population, share: float) -> Population:
@@ -86,13 +88,15 @@ class Hybrid(Algorithm):
         self.sampling, self.crossover, self.mutation, self.repair = sampling, crossover, mutation, repair
         self.survival, self.end, self.fresh = LeaderSurvival(), end, fresh
         self.effort = 0, 0  # the iterations and evaluations of the last generation
+        self._grids: set[int] = set()  # the families that descend from one
 
     def _setup(self, problem: Any, **_: Any) -> None:
         self.context, instance = problem.context, problem.context.instance
         self._run, self._polisher = self.context.run, Polisher(self.context)
         size = len(instance.machines) * len(instance.legs)
         seconds = min(base + rate * size for base, rate in (_FOUNDER, _SMALL_FOUNDER))
-        self._founder = seconds / Slice.of(self._run, 1.0).planned_seconds
+        self._seconds = Slice.of(self._run, 1.0).planned_seconds
+        self._founder = seconds / self._seconds
         self._generations, self._records, self._gained_at = self._plan(), dict[float, Genome](), 0.0
 
     def _initialize_infill(self) -> Population:
@@ -106,6 +110,7 @@ class Hybrid(Algorithm):
             return None
         genomes, budgets = zip(*self.context.each(self._bred, children, self.random_state), strict=True)
         self.effort = max(1, *(b.iterated for b in budgets)), sum(b.evaluated + 1 for b in budgets)
+        self._grids |= {genome.family for genome, child in zip(genomes, children, strict=True) if child.grid}
         return Population.new(X=column([met for genome in genomes for met in (genome, *genome.passed)]))
 
     def _advance(self, infills: Population | None = None, **_: Any) -> None:
@@ -114,7 +119,9 @@ class Hybrid(Algorithm):
 
     def _bred(self, child: Child, random: np.random.Generator) -> tuple[Genome, Slice]:
         problem, budget = self.problem, Slice.of(self._run, child.length)
-        burst = Burst(child.share, child.heat, budget, self._polisher.burst_end(budget), child.quick)
+        polish = not child.quick and self._polisher.pays(budget)
+        until = self._polisher.burst_end(budget) if polish else 1.0
+        burst = Burst(child.share, child.heat, budget, until, child.quick, child.grid)
         parents, given = Population.new(X=column(child.parents)), {"random_state": random, "burst": burst}
         if len(parents) > 1:
             parents = self.crossover(problem, [parents], chance=1.0, **given)
@@ -126,16 +133,14 @@ class Hybrid(Algorithm):
         elif child.window:
             parents.set("X", column([self._polisher.rearranged(child.parents[0], child.share, random)]))
         genome = self.mutation(problem, parents, **given)[0].X[0]
-        weights = self.context.archive.weights(child.share)
-        in_vain = child.kick and genome.under(weights) >= child.parents[0].under(weights)
-        return genome if child.quick or in_vain else self._polisher.compacted(genome), budget
+        return self._polisher.compacted(genome) if polish else genome, budget
 
     def _plan(self) -> Iterator[list[Child]]:
         yield from self._until_valid()
         if not (self.context.archive.front and self.context.instance.legs):
             return
-        founding, phases = schedule_for(self.context.instance) if self.fresh else REFINING
-        for children in chain(self._found(founding) if founding else (), *map(self._breed, phases)):
+        foundings, phases = schedule_for(self.context.instance, self._seconds) if self.fresh else REFINING
+        for children in chain(*map(self._found, foundings), *map(self._breed, phases)):
             yield children
             if self._run.settings.until_settled and self._has_settled():
                 self._run.settle()
@@ -177,8 +182,18 @@ class Hybrid(Algorithm):
     def _found(self, founding: Founding) -> Iterator[list[Child]]:
         run, shares = self._run, cycle(founding.weightings)
         generations = round((founding.until - run.fraction) / founding.length / self._founder)
-        for length in self._lengths(founding.until, max(1, generations)):
-            yield [Child(share, length, founding.heat) for share in islice(shares, run.settings.workers)]
+        for done, length in enumerate(self._lengths(founding.until, max(founding.generations, generations))):
+            if founding.grid and done and not self._grids_compete():
+                return
+            chosen = islice(shares, run.settings.workers)
+            yield [Child(share, length, founding.heat, grid=founding.grid) for share in chosen]
+
+    def _grids_compete(self) -> bool:
+        weights = self.context.archive.weights(WEIGHTINGS[0])
+        best = [member.X[0] for member in leaders(self.problem, self.pop, WEIGHTINGS[0])]
+        return any(
+            g.family in self._grids and g.under(weights) < _NEAR * best[0].under(weights) for g in best
+        )
 
     def _breed(self, phase: Phase) -> Iterator[list[Child]]:
         """Each weighting breeds from the best that any has found; early on, also from other families."""
@@ -196,8 +211,9 @@ class Hybrid(Algorithm):
                 if best and random.random() < phase.crossover:
                     parents.append(best[random.integers(len(best))])
                 kick = bool(phase.kick) and len(parents) == 1 and random.random() < phase.kick
+                own_heat = heat * (phase.grid_heat if parents[0].family in self._grids else 1.0)
                 children.append(
-                    Child(share, length, heat, tuple(parents), window=self._wants_window(), kick=kick)
+                    Child(share, length, own_heat, tuple(parents), window=self._wants_window(), kick=kick)
                 )
             yield children
 

@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
-from hallplan.model import Instance, Pose
+from hallplan.heuristics.grid.patterns import suits
+from hallplan.heuristics.operators.base import WEIGHTINGS
+from hallplan.model import Instance
+from hallplan.model.instance import fill
 
 
 class Phase(NamedTuple):
@@ -15,6 +18,7 @@ class Phase(NamedTuple):
     crossover: float = 0.0  # the chance that a child has two parents
     kick: float = 0.0  # the chance that a child of one parent begins with two machines swapped
     families: int = 4  # that it breeds from at first, so that one which lags for now can be taken up again
+    grid_heat: float = 1.0  # a factor for the descendants of a grid, whose order heat would melt
 
 
 class Founding(NamedTuple):
@@ -22,34 +26,41 @@ class Founding(NamedTuple):
     weightings: tuple[float, ...] = 0.7, 0.15, 0.5, 0.95, 0.35, 0.85
     heat: float = 0.42
     length: float = 1.0  # in founders' bursts
+    generations: int = 1  # at least
+    grid: bool = False
 
 
 class Schedule(NamedTuple):
-    founding: Founding | None
+    foundings: tuple[Founding, ...]
     phases: tuple[Phase, ...]
 
 
-_BREEDING = 0.015, 0.5, 0.015, 0.985, 0.1, 0.5, 0.015, 0.985  # a cheap network takes the longest to find
+_CHEAP = WEIGHTINGS[0]  # the conveyor end
+_BREEDING = _CHEAP, 0.5, _CHEAP, 0.985, 0.1, 0.5, _CHEAP, 0.985  # a cheap network takes the longest to find
 _FILLING = Phase(1.0, (0.75, 0.25), (0.05, 0.05), 10)
 
-_SHORT, _LONG = Phase(0.55, _BREEDING, (0.3, 0.2), 0.4, 0.6), Phase(0.93, _BREEDING, (0.42, 0.2), 10, 0.15)
-USUAL = Schedule(Founding(), (_SHORT, _LONG, _FILLING))
-REFINING = Schedule(None, (Phase(0.92, _BREEDING, (0.1, 0.05), 10), _FILLING))
+_GRIDS = Founding(0.42, (_CHEAP,), heat=0.25, length=0.25, generations=2, grid=True)
+_SHORT, _LONG = Phase(0.6, _BREEDING, (0.3, 0.2), 0.4, 0.6), Phase(0.94, _BREEDING, (0.42, 0.2), 10, 0.15)
+USUAL = Schedule((Founding(0.28, generations=2), _GRIDS), (_SHORT, _LONG, _FILLING))
+REFINING = Schedule((), (Phase(0.92, _BREEDING, (0.1, 0.05), 10), _FILLING))
 
-# A large hall is far from settled when the time is up, so each end gets one long cooling.
-LARGE = Schedule(Founding(), (Phase(0.95, (0.985, 0.015, 0.5, 0.015), (0.5, 0.42), 10), _FILLING))
-_LARGE = 16_000  # machines × legs
+# A hall that is large for its budget is far from settled at the end, so each aim gets one long cooling.
+_COOLING = Phase(0.97, (0.985, _CHEAP, 0.5, 0.1), (0.5, 0.42), 10, families=1, grid_heat=0.4)
+_ONE_GRID = Founding(0.1, (_CHEAP,), heat=0.2, length=10, grid=True)
+LARGE = Schedule((_ONE_GRID, Founding(0.42, (0.8, 0.25), length=10)), (_COOLING, _FILLING))
+_LARGE = 200  # machines × legs, for each second
 
 # In a cramped hall few moves find room, so a burst is soon stuck. Many short ones after a repair get further.
-_KICKING = Phase(0.95, (0.5, 0.25, 0.75, 0.015, 0.5, 0.985), (0.6, 0.3), 0.04, 0.3, kick=0.7, families=8)
-CRAMPED = Schedule(Founding(0.3, (0.5, 0.25, 0.75), heat=1.2, length=0.12), (_KICKING, _FILLING))
+_KICKING = Phase(0.95, (0.5, 0.25, 0.75, _CHEAP, 0.5, 0.985), (0.6, 0.3), 0.04, 0.3, kick=0.7, families=8)
+CRAMPED = Schedule((Founding(0.3, (0.5, 0.25, 0.75), heat=1.2, length=0.12),), (_KICKING, _FILLING))
 _CRAMPED = 12, 0.7  # machines at most, and the least share of the floor that their zones take
 
 
-def schedule_for(instance: Instance) -> Schedule:
+def schedule_for(instance: Instance, seconds: float) -> Schedule:
     machines = instance.machines
-    if len(machines) * len(instance.legs) > _LARGE:
-        return LARGE
-    fill = sum(machine.zone(Pose(x=0, y=0)).area for machine in machines) / instance.hall.box.area
     movable = sum(not machine.fixed for machine in machines)
-    return CRAMPED if movable > 1 and len(machines) <= _CRAMPED[0] and fill >= _CRAMPED[1] else USUAL
+    if movable > 1 and len(machines) <= _CRAMPED[0] and fill(instance) >= _CRAMPED[1]:
+        schedule = CRAMPED
+    else:
+        schedule = LARGE if len(machines) * len(instance.legs) > _LARGE * seconds else USUAL
+    return schedule._replace(foundings=tuple(f for f in schedule.foundings if not f.grid or suits(instance)))

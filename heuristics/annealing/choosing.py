@@ -12,8 +12,8 @@ from hallplan.routing.operations import PIECE, Floor, Network, gather, missing_l
 _URGENT = 0.5  # the chance that a move serves a missing leg, if there is one
 _OWNER = 0.6  # the chance that it then moves a machine of that leg, and not one near it
 _GROUPED = 0.4  # the chance that a machine takes its docked partners along
-_TIGHT, _UNIT = 0.55, 0.7  # the shares of gaps up to which they are none, and one pitch for a later unit
-_SNAPS = 0.85  # the chance that a move ends in line with a belt, which spares it a jog
+_TIGHT, _UNIT = 0.6, 0.75  # the shares of gaps up to which they are none, and one pitch for a later unit
+_SNAPS = 0.9  # the chance that a move ends in line with a belt, which spares it a jog
 _NEAR = 2  # pitches
 
 

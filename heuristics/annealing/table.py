@@ -43,15 +43,15 @@ MACHINE_MOVES = (
     Move(pivot.pivot, 7, 4, 3.5),
     Move(attach.attach, 0, 11, 10),
     Move(swap.swap, 15, 12, 11),
-    Move(nudge.nudge, 24, 11, 10),
-    Move(turn.turn, 12, 5.5, 5),
+    Move(nudge.nudge, 32, 11, 10),
+    Move(turn.turn, 10, 6.5, 5),
     Move(jump.jump, 2, 1, 1),
     Move(mirror.mirror, 2, 1, 1),
     Move(line_up.line_up, 0, 13.5, 12),
 )
 BELT_MOVES = (
     Move(belts.push, 0, 7, 7),
-    Move(belts.straighten, 0, 10, 10),
+    Move(belts.straighten, 0, 8.5, 10),
     Move(belts.reroute, 0, 2.5, 10),
 )
 TODAY_MOVES = (Move(return_home.return_home, 0, 3, 3),)

@@ -12,7 +12,7 @@ from hallplan.heuristics.genome import Genome
 from hallplan.heuristics.options import Options
 
 # A weighting is the handling cost's share of the objective. The ends stop short, so as to break ties.
-WEIGHTINGS = 0.015, 0.1, 0.25, 0.5, 0.75, 0.985
+WEIGHTINGS = 0.005, 0.1, 0.25, 0.5, 0.75, 0.985
 
 _STEPS = 8  # of temperature in a burst, at least
 _LEAST_EFFORT = 2_000  # of a burst, for each machine
@@ -29,6 +29,7 @@ class Burst(NamedTuple):
     budget: Slice
     until: float = 1.0  # the share of the budget at which it ends
     quick: bool = False  # any valid layout will do
+    grid: bool = False  # whether a fresh sample is a grid, and not a sketch
 
 
 def default_burst(context: Context, share: float) -> Burst:

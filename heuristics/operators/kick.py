@@ -1,7 +1,5 @@
 """The kick of an iterated local search: two machines change places, and the repair makes room for them."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from hallplan.heuristics.context import Context
@@ -23,6 +21,4 @@ def kicked(context: Context, parent: Genome, random: np.random.Generator) -> Gen
         if random.random() < _TURN or poses[k, 2] not in allowed:
             poses[k, 2] = random.choice(allowed)
     seed, taken = int(random.integers(2**63)), tuple(machines[k].id for k in pair)
-    return replace(
-        Genome(context.moved(parent.plan, poses), seed=seed, taken=taken).after(parent), rival=None
-    )
+    return Genome(context.moved(parent.plan, poses), seed=seed, taken=taken).after(parent)

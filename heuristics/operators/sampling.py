@@ -1,4 +1,4 @@
-"""The first genomes: sketches, annealed on an estimate of the costs, with room left for belts."""
+"""The first genomes: sketches, annealed on an estimate of the costs, with room left for belts; or grids."""
 
 from dataclasses import replace
 from typing import Any
@@ -10,12 +10,14 @@ from hallplan.compiled.hall import poses_of
 from hallplan.heuristics.budget import EFFORT
 from hallplan.heuristics.context import Context
 from hallplan.heuristics.genome import Genome
+from hallplan.heuristics.grid.patterns import drawn_pattern
+from hallplan.heuristics.grid.planner import Planner
 from hallplan.heuristics.operators.base import WEIGHTINGS, Burst, column, default_burst
 from hallplan.heuristics.placement import Job, Way
 from hallplan.model.checker import with_sound_belts
-from hallplan.routing.operations import plan_from
+from hallplan.routing.operations import Plan, layout_from, plan_from, unrouted
 
-_SKETCH = 0.35  # of a child's budget, where it is annealed afterwards
+_SKETCH, _GRID = 0.3, 0.1  # of a child's budget, where it is annealed afterwards
 _LEAST_STEPS = 500  # for each machine
 _CHANNEL, _WIDE_CHANNEL = (0.4, 1.2), (1.0, 2.0)  # pitches between machines; a wide one is sooner routed
 _SWEEPS = 100  # without conveyors
@@ -55,12 +57,28 @@ class SketchSampling(Sampling):
                 return None
             with context.run.stages.timed("sampling", "numba"):
                 share = burst.share if burst else WEIGHTINGS[number % len(WEIGHTINGS)]
-                poses = self._sketched(burst or default_burst(context, share), bool(burst), random)
-                genome = context.raw(poses, random, share=share)
-                return replace(genome, family=genome.seed)
+                if burst and burst.grid:
+                    plan = self._gridded(burst, random)
+                else:
+                    poses = self._sketched(burst or default_burst(context, share), bool(burst), random)
+                    plan = unrouted(poses, len(context.instance.legs))
+                seed = int(random.integers(2**63))
+                return Genome(plan, share=share, family=seed, seed=seed)
 
         given = [] if burst else given_genomes(context)[:size]
         return column([*given, *filter(None, context.each(sample, range(size - len(given)), random_state))])
+
+    def _gridded(self, burst: Burst, random: np.random.Generator) -> Plan:
+        """With those of its belts that keep the rules."""
+        context, instance = self.context, self.context.instance
+        planner = Planner(
+            instance, drawn_pattern(instance, random), context.archive.weights(burst.share), random
+        )
+        planner.anneal(burst.budget, _GRID)
+        plan = planner.plan()
+        if context.overlap(plan.poses):
+            return unrouted(plan.poses, len(instance.legs))
+        return plan_from(instance, with_sound_belts(instance, layout_from(instance, plan)))
 
     def _sketched(self, burst: Burst, annealed: bool, random: np.random.Generator) -> np.ndarray:
         context = self.context

@@ -3,6 +3,8 @@
 That straightens a jog, or merges two junctions into a crossing. Random moves hardly ever hit such a spot.
 """
 
+import numpy as np
+
 from hallplan.compiled.geometry import distance, square
 from hallplan.compiled.jit import inline
 from hallplan.compiled.randomness import below, uniform
@@ -48,7 +50,7 @@ def close_joint(floor: Floor) -> bool:
     for k in range(count):
         if is_end(network, push.line[k]) or nodes[push.line[k]].degree > 0:
             push_node(network, push, push.line[k], length)
-    if not spread_push(network, push, random, 0.0):
+    if not spread_push(network, push, random, 0.0, np.inf):
         return False
     slide(network, push, 0.0, heading)
     floor.edit.slid = True

@@ -1,8 +1,11 @@
 """Slides a machine or a belt, and pushes on whatever it runs into. The network keeps its shape.
 
 This is one step of the compaction LP, taken in microseconds: each rule caps how much farther one thing may
-move than the thing ahead of it.
+move than the thing ahead of it. As in Dijkstra's algorithm, what must move farthest is looked at first. So
+each thing is looked at once, and a push that meets a wall or grows too dear is followed no further.
 """
+
+import numpy as np
 
 from hallplan.compiled.geometry import EPS, Edges, along, distance, edges_of, far_side, sign_of
 from hallplan.compiled.hall import Hall, Machine, body_of, row_value, zone_of
@@ -29,6 +32,7 @@ _BUILDING = -1 - limits.MACHINES  # what never moves
 _SHORT = 1.5  # pitches of slack up to which a piece may drag; more makes pushes wider and dearer
 _DRAG = 1.5, 0.55  # slope and offset of a push's drag: a third of them drag nothing
 _GREED = 0.6  # the chance that a push stops where it pays best; the others explore
+_MOVERS = 40  # that any push may take along; one in ten may take ten times as many
 _LOOSE = 0.5  # the chance that it uses the play, if there is any
 _SPARING = 0.8  # the chance that it stops at unmoved machines, if changes are priced; else it pays for them
 
@@ -62,19 +66,17 @@ def _mover(network: Network, push: Push, node: int) -> int:
 @kernel
 def _need(push: Push, mover: int, shift: float) -> None:
     """Have something move at least this far."""
-    if shift <= 1e-9:
+    if shift <= push.excess + 1e-9:
         return
-    if mover == _BUILDING or push.count == MAX_PUSHED or push.waiting == len(push.stack):
-        push.excess = max(push.excess, shift)
-        return
-    slot = push.slot[mover + limits.MACHINES]
-    if slot >= push.count or push.movers[slot] != mover:
-        slot = push.slot[mover + limits.MACHINES] = push.count
-        push.movers[slot], push.shift[slot] = mover, 0.0
-        push.count += 1
-    if shift > push.shift[slot] + 1e-9:
-        push.shift[slot], push.stack[push.waiting] = shift, slot
-        push.waiting += 1
+    slot = push.slot[max(mover + limits.MACHINES, 0)]
+    if slot < push.count and push.movers[slot] == mover:
+        push.shift[slot] = shift if shift > push.shift[slot] + 1e-9 else push.shift[slot]
+    elif mover == _BUILDING or push.count >= push.most:
+        push.excess = shift
+    else:
+        push.slot[mover + limits.MACHINES] = push.stack[push.waiting] = push.count
+        push.movers[push.count], push.shift[push.count], push.force[push.count] = mover, shift, 0.0
+        push.count, push.waiting = push.count + 1, push.waiting + 1
 
 
 @kernel
@@ -244,6 +246,7 @@ def aim_push(network: Network, push: Push, random: Random, heading: int) -> None
     push.heading, push.drag = heading, max(0.0, _DRAG[0] * uniform(random) - _DRAG[1])
     push.loose = network.belt.play > 0 and uniform(random) < _LOOSE
     push.count, push.waiting, push.excess = 0, 0, 0.0
+    push.most = int(min(MAX_PUSHED, _MOVERS / (1 - uniform(random))))
 
 
 @inline
@@ -269,17 +272,39 @@ def _spare_unmoved(today: Today, push: Push, random: Random) -> None:
                 push.excess = push.shift[slot]
 
 
+@inline
+def _farthest_waiting(push: Push, last: float) -> int:
+    """Take its slot off the stack. None must move farther than the `last` one, and many as far."""
+    best = k = push.waiting - 1
+    while k > 0 and push.shift[push.stack[best]] < last - 1e-9:
+        k -= 1
+        best = k if push.shift[push.stack[k]] > push.shift[push.stack[best]] else best
+    push.waiting -= 1
+    slot, push.stack[best] = push.stack[best], push.stack[push.waiting]
+    return slot
+
+
 @kernel
-def spread_push(network: Network, push: Push, random: Random, most_excess: float) -> bool:
-    """Find all that must give way. False if the push would have to be cut short by more than that."""
+def spread_push(network: Network, push: Push, random: Random, most_excess: float, most_cost: float) -> bool:
+    """Find all that must give way. False if the push would have to be cut short by more than `most_excess`.
+
+    It is cut short, too, once its cost has passed `most_cost` and is still rising.
+    """
+    last, force, cost = push.shift[0], 0.0, 0.0
     while push.waiting and push.excess <= most_excess:
-        push.waiting -= 1
-        slot = push.stack[push.waiting]
+        slot = _farthest_waiting(push, last)
         mover, shift = push.movers[slot], push.shift[slot]
+        cost += force * (last - shift)
+        if shift < last - 1e-9 and force > 0 and cost > most_cost:
+            push.excess = max(push.excess, shift)
+        if shift <= push.excess:
+            break
+        last = shift
         if mover >= 0:
             push.force[slot] = _push_node(network, push, random, mover, shift)
         else:
             push.force[slot] = _push_machine(network, push, random, -1 - mover, shift)
+        force += push.force[slot]
     if network.today.counts and push.excess <= most_excess:
         _spare_unmoved(network.today, push, random)
     return push.excess <= most_excess
@@ -294,10 +319,11 @@ def try_push(network: Network, push: Push, random: Random, allowance: float) -> 
         push_node(network, push, network.occupants[piece].tail, full)
     else:
         _need(push, -1 - below(random, network.hall.machine_count), full)
-    if not spread_push(network, push, random, full - 1e-4):
+    greedy = uniform(random) < _GREED
+    if not spread_push(network, push, random, full - 1e-4, -np.inf if greedy else allowance):
         return
     cut, least = push.excess, _cost(push, push.excess)
-    if least > allowance or uniform(random) < _GREED:
+    if least > allowance or greedy:
         for slot in range(push.count):  # the cost bends wherever one more mover stays behind
             if push.shift[slot] > push.excess and (slot == 0 or push.shift[slot] != push.shift[slot - 1]):
                 cost = _cost(push, push.shift[slot])

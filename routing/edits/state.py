@@ -20,9 +20,10 @@ class Push(Record):
     drag: float  # the chance that a short piece pulls the node behind it along
     excess: float  # by how much the push must be cut short
     count: int
+    most: int  # movers
     waiting: int
     movers: Annotated[Indices, MAX_PUSHED]
-    stack: Annotated[Indices, 8 * MAX_PUSHED]
+    stack: Annotated[Indices, MAX_PUSHED]  # the slots of those that wait to be looked at
     force: Annotated[Floats, MAX_PUSHED]  # the rise of the objective for each metre that it moves
     shift: Annotated[Floats, MAX_PUSHED]
     line: Annotated[Ints, 64]  # the nodes of a belt line that is pushed as a whole
