@@ -15,7 +15,7 @@ from pymoo.core.population import Population
 from pymoo.core.survival import Survival
 from pymoo.decomposition.weighted_sum import WeightedSum
 
-from hallplan.heuristics.algorithms.schedules import REFINING, Founding, Phase, schedule_for
+from hallplan.heuristics.algorithms.schedules import REFINING, Founding, Opening, Phase, schedule_for
 from hallplan.heuristics.archive import ENDS
 from hallplan.heuristics.budget import Slice
 from hallplan.heuristics.genome import Genome
@@ -28,7 +28,7 @@ from hallplan.heuristics.stages import PYOMO
 _HOT, _GENTLE = Founding().heat, 0.1  # degrees until one is valid: for a fresh sample, and for a start
 _FOUNDER = 1.5, 0.0004  # seconds that a fresh sample deserves: so many, and so many a machine and leg
 _SMALL_FOUNDER = 0.05, 0.01  # likewise, where that is less
-_QUICK = 0.1, 1.5, 0.15  # until one is valid: founders' bursts at first, their growth, their greatest share
+_LONGEST_TRY = 0.15  # of the budget, until one is valid
 _WARMING = 1.2  # by this factor, each further try at a start is hotter
 _FAMILIES = 8  # that survive under each weighting
 _NEAR = 1.05  # more grids are drawn while one is within this factor of the cheapest network
@@ -136,10 +136,12 @@ class Hybrid(Algorithm):
         return self._polisher.compacted(genome) if polish else genome, budget
 
     def _plan(self) -> Iterator[list[Child]]:
-        yield from self._until_valid()
+        foundings, phases, opening = (
+            schedule_for(self.context.instance, self._seconds) if self.fresh else REFINING
+        )
+        yield from self._until_valid(opening)
         if not (self.context.archive.front and self.context.instance.legs):
             return
-        foundings, phases = schedule_for(self.context.instance, self._seconds) if self.fresh else REFINING
         for children in chain(*map(self._found, foundings), *map(self._breed, phases)):
             yield children
             if self._run.settings.until_settled and self._has_settled():
@@ -163,20 +165,20 @@ class Hybrid(Algorithm):
             if self._run.fraction < until:
                 yield (until - self._run.fraction) / left
 
-    def _until_valid(self) -> Iterator[list[Child]]:
+    def _until_valid(self, opening: Opening) -> Iterator[list[Child]]:
         """Ever longer bursts: on the nearest miss, and beside it on the start or on fresh samples."""
         archive, workers = self.context.archive, self._run.settings.workers
         start = (archive.nearest,) if archive.nearest else ()
         for attempt in count():
             if archive.front:
                 return
-            length = min(_QUICK[2], _QUICK[0] * self._founder * _QUICK[1] ** min(attempt, 50))
+            length = min(_LONGEST_TRY, opening.length * self._founder * opening.growth ** min(attempt, 50))
             heat = _HOT if self.fresh else min(_HOT, _GENTLE * _WARMING ** min(attempt, 50))
             children = []
             for k in range(attempt, attempt + workers):
                 anew = () if self.fresh and k else start
                 parents = (archive.nearest,) if k % 2 and attempt and archive.nearest else anew
-                children.append(Child(0.5, length, heat, parents, quick=True))
+                children.append(Child(opening.weighting, length, heat, parents, quick=True))
             yield children
 
     def _found(self, founding: Founding) -> Iterator[list[Child]]:

@@ -30,9 +30,18 @@ class Founding(NamedTuple):
     grid: bool = False
 
 
+class Opening(NamedTuple):
+    """Until a layout is valid."""
+
+    length: float = 0.1  # in founders' bursts, at first
+    growth: float = 1.5  # from one attempt to the next
+    weighting: float = 0.5
+
+
 class Schedule(NamedTuple):
     foundings: tuple[Founding, ...]
     phases: tuple[Phase, ...]
+    opening: Opening = Opening()
 
 
 _CHEAP = WEIGHTINGS[0]  # the conveyor end
@@ -51,8 +60,10 @@ LARGE = Schedule((_ONE_GRID, Founding(0.42, (0.8, 0.25), length=10)), (_COOLING,
 _LARGE = 200  # machines × legs, for each second
 
 # In a cramped hall few moves find room, so a burst is soon stuck. Many short ones after a repair get further.
-_KICKING = Phase(0.95, (0.5, 0.25, 0.75, _CHEAP, 0.5, 0.985), (0.6, 0.3), 0.04, 0.3, kick=0.7, families=8)
-CRAMPED = Schedule((Founding(0.3, (0.5, 0.25, 0.75), heat=1.2, length=0.12),), (_KICKING, _FILLING))
+_CENTRAL = 0.5, 0.25, 0.5, 0.1, 0.75, 0.25, _CHEAP, 0.985
+_KICKING = Phase(0.96, _CENTRAL, (0.9, 0.4), 0.08, 0.1, kick=0.55, families=8)
+_MANY = Founding(0.5, (0.1, 0.25), heat=0.8, length=0.07)  # a sample that is good at all is so at once
+CRAMPED = Schedule((_MANY,), (_KICKING, _FILLING), Opening(0.07, 1.1, 0.1))
 _CRAMPED = 12, 0.7  # machines at most, and the least share of the floor that their zones take
 
 

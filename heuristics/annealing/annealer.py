@@ -33,7 +33,8 @@ from hallplan.routing.operations import (
 # From the start of a sketch to its end. Temperature and pressure are in the cost of an average leg.
 _TEMPERATURE, _PRESSURE = (0.8, 0.02), (0.1, 0.5)
 _SKETCH_REACH, _REACH = (3, 0.45), 1.5  # pitches of a typical nudge
-_FRONT = 0.1, 0.5  # pitches that a sketch keeps free beyond each lead; they are drawn, as halls differ
+_FRONT = 0.5, 1.1  # pitches that a sketch keeps free beyond each lead; with less, belts wall many ports in
+_ROOMY = 2  # pitches; where the machines cannot stand so far apart, that room shrinks too
 _UNTANGLE = 24, 1.5  # rounds in which the pressure rises, and by what factor; half keep the room for belts
 _UNTANGLE_STEPS = 100  # in a round, for each machine
 _SHARING = 1.3  # a leg's part of a belt falls a little faster than the number of legs at its ends rises
@@ -103,12 +104,8 @@ class Annealer:
         """
         state = self._state
         self._prepare(sketching=True)
-        pad(
-            self._network,
-            state,
-            min(channel * self.pitch, self._widest),
-            self._random.uniform(*_FRONT) * self.pitch,
-        )
+        front = self._random.uniform(*_FRONT) * min(self.pitch, self._widest / _ROOMY)
+        pad(self._network, state, min(channel * self.pitch, self._widest), front)
         poses = drawn_poses(self._machines, self._random, poses, state.centres[: len(self._machines)])
         load(self._floor, unrouted(poses, self._network.leg_count))
         self._cool_sketch(1.0)

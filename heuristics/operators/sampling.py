@@ -19,7 +19,7 @@ from hallplan.routing.operations import Plan, layout_from, plan_from, unrouted
 
 _SKETCH, _GRID = 0.3, 0.1  # of a child's budget, where it is annealed afterwards
 _LEAST_STEPS = 500  # for each machine
-_CHANNEL, _WIDE_CHANNEL = (0.4, 1.2), (1.0, 2.0)  # pitches between machines; a wide one is sooner routed
+_CHANNEL, _WIDE_CHANNEL = (0.6, 1.3), (1.0, 2.0)  # pitches between machines; a wide one is sooner routed
 _SWEEPS = 100  # without conveyors
 
 
