@@ -23,6 +23,7 @@ class Assignment(NamedTuple):
     turned: np.ndarray  # by occupant: 0 or 1
     turnable: np.ndarray
     sizes: np.ndarray  # by occupant: along the row, and across
+    tolls: np.ndarray  # by occupant, row and turn: what its ports cost that face no street
     nodes: np.ndarray  # by cell: the node of the streets behind it, and ahead
     ways: np.ndarray  # from node to node, in metres
     legs: np.ndarray  # the source's occupant and side, and the target's
@@ -65,6 +66,11 @@ def _sizes(grid: Assignment, axis: int, first: int, second: int) -> tuple[float,
 
 
 @inline
+def _toll(grid: Assignment, occupant: int) -> float:
+    return grid.tolls[occupant, grid.cells[occupant] // grid.occupants.shape[1], grid.turned[occupant]]
+
+
+@inline
 def _excess(grid: Assignment, axis: int, span: float) -> float:
     return grid.spans[axis, 2] * max(0.0, span - grid.spans[axis, 1])
 
@@ -101,7 +107,8 @@ def anneal_cells(grid: Assignment, random: Random, temperature: float, steps: in
                 _swap(grid, a, b, turn_a, turn_b)
             depths, heights = _sizes(grid, 0, c, d), _sizes(grid, 1, r, s)
             handling = _handling(grid, a, -1) + _handling(grid, b, a)
-            rise += sign * (handling + grid.spans[0, 0] * depths[1] + grid.spans[1, 0] * heights[1])
+            tolls = _toll(grid, a) + _toll(grid, b)
+            rise += sign * (handling + tolls + grid.spans[0, 0] * depths[1] + grid.spans[1, 0] * heights[1])
             grew_along, grew_across = grew_along + sign * depths[0], grew_across + sign * heights[0]
         rise += _excess(grid, 0, along + grew_along) - _excess(grid, 0, along)
         rise += _excess(grid, 1, across + grew_across) - _excess(grid, 1, across)
@@ -112,6 +119,7 @@ def anneal_cells(grid: Assignment, random: Random, temperature: float, steps: in
 
 
 def warm_up() -> None:
-    whole, real = (np.zeros((1, 1), np.int64), np.zeros(1, np.int64)), (np.zeros((1, 2)), np.zeros(1))
-    tables = whole[0], whole[1], whole[1], whole[1], real[0], whole[0], real[0], whole[0], real[1]
-    anneal_cells(Assignment(*tables, whole[1], whole[1], real[0]), random_state(0), 0.0, 0)
+    whole, real = ([np.zeros((1,) * axes, kind) for axes in range(4)] for kind in (np.int64, np.float64))
+    cells = whole[2], whole[1], whole[1], whole[1], real[2], real[3], whole[2], real[2]
+    grid = Assignment(*cells, whole[2], real[1], whole[1], whole[1], real[2])
+    anneal_cells(grid, random_state(0), 0.0, 0)

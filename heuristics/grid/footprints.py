@@ -19,6 +19,7 @@ class Footprint(NamedTuple):
     across: tuple[float, float]  # from the line down and up to its neighbours
     sides: dict[End, int]  # of its used ports: 0 for the street behind, 1 for the one ahead
     tied: dict[End, float]  # those on the line, by their offsets along it; the router connects the others
+    aside: tuple[int, int]  # how many face down, and up
 
 
 def footprints_of(instance: Instance, axis: int) -> list[Footprint]:
@@ -40,7 +41,7 @@ def _footprint(instance: Instance, machine: Machine, facing: int, axis: int, use
     reach = np.abs(np.reshape(machine.zone(pose, belt.gap), (2, 2)).T[order])  # by axis: back and ahead
     reach[0] += half
     line, sides, tied = None, dict[End, int](), dict[End, float]()
-    aside: list[End] = []
+    aside: tuple[list[End], list[End]] = [], []
     for port in machine.all_ports:
         if (end := End(machine.id, port.id)) not in used:
             continue
@@ -48,7 +49,6 @@ def _footprint(instance: Instance, machine: Machine, facing: int, axis: int, use
         outward = np.array(machine.outward(port, pose.facing))[order]
         line = at[1] if line is None and outward[0] else line
         sides[end], way = int(at[0] > 0), int(outward[1] != 0)
-        aside += [end] * way
         tip = abs(at[way]) + lead_of(instance, end)
         if outward[0] and abs(at[1] - line) < TOLERANCE / 20:
             tied[end] = float(at[0])
@@ -56,12 +56,15 @@ def _footprint(instance: Instance, machine: Machine, facing: int, axis: int, use
             tip += pitch if outward[0] else half + belt.gap
         ahead = int(outward.sum() > 0)
         reach[way, ahead] = max(reach[way, ahead], tip)
+        aside[ahead].extend([end] * way)
     if len(tied) == 1:  # the street at that port runs the wrong way for the others
-        sides |= dict.fromkeys(aside, 1 - sides[next(iter(tied))])
+        sides |= dict.fromkeys(aside[0] + aside[1], 1 - sides[next(iter(tied))])
     line = float(line or 0.0)
     across = np.maximum(reach[1] + (line, -line), pitch / 2)
     turnable = FACINGS[facing ^ 2] in machine.allowed_facings
-    return Footprint(facing, turnable, line, tuple(reach[0]), tuple(across), sides, tied)
+    return Footprint(
+        facing, turnable, line, tuple(reach[0]), tuple(across), sides, tied, (len(aside[0]), len(aside[1]))
+    )
 
 
 def pitch_of(instance: Instance) -> float:

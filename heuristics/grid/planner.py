@@ -74,6 +74,7 @@ class Planner:
             np.zeros(count + doors, np.int64),
             turnable,
             sizes,
+            weights.conveyor * (instance.conveyor.turn_cost + metre * depth / 2) * self._hemmed_in(),
             np.array(nodes, np.int64),
             np.minimum(dijkstra(streets.graph), _NO_WAY * self._site.extent.sum()),
             legs,
@@ -82,6 +83,16 @@ class Planner:
             np.argsort(owners, kind="stable") // 2,
             np.column_stack([span, limit, _EXCESS * span]),
         )
+
+    def _hemmed_in(self) -> np.ndarray:
+        """By occupant, row and turn: the ports that face another row, and not the spine or the loop."""
+        pattern, aside = self._pattern, np.array([footprint.aside for footprint in self._footprints])
+        closed = np.ones((pattern.rows, 2))  # below each row, and above
+        closed[pattern.low_rows - 1, 1] = closed[pattern.low_rows, 0] = 0
+        closed[-1, 1] = not pattern.loop
+        ports = np.zeros((pattern.rows * pattern.columns, pattern.rows, 2))
+        ports[: len(aside)] = np.stack([aside @ closed.T, aside[:, ::-1] @ closed.T], axis=2)
+        return ports
 
     def _lines(self, depths: np.ndarray, heights: np.ndarray) -> Lines:
         return lines_of(self._pattern, np.maximum(depths, self._pitch), heights, self._half, self._pitch)
