@@ -22,7 +22,7 @@ class Phase(NamedTuple):
 
 
 class Founding(NamedTuple):
-    until: float = 0.32
+    until: float = 0.3
     weightings: tuple[float, ...] = 0.7, 0.15, 0.5, 0.95, 0.35, 0.85
     heat: float = 0.42
     length: float = 1.0  # in founders' bursts
@@ -50,13 +50,19 @@ _FILLING = Phase(1.0, (0.75, 0.25), (0.05, 0.05), 10)
 
 _GRIDS = Founding(0.42, (_CHEAP,), heat=0.25, length=0.25, generations=2, grid=True)
 _SHORT, _LONG = Phase(0.6, _BREEDING, (0.3, 0.2), 0.4, 0.6), Phase(0.94, _BREEDING, (0.42, 0.2), 10, 0.15)
-USUAL = Schedule((Founding(0.28, generations=2), _GRIDS), (_SHORT, _LONG, _FILLING))
+USUAL = Schedule((Founding(), _GRIDS), (_SHORT, _LONG, _FILLING))
 REFINING = Schedule((), (Phase(0.92, _BREEDING, (0.1, 0.05), 10), _FILLING))
 
+# A few seconds are best spent on few bursts.
+_FEW = Founding(0.4, (0.6, 0.02, 0.95, 0.05, 0.4, 0.02), generations=2)
+_ONCE = Phase(0.96, (_CHEAP, 0.5, _CHEAP, 0.985), (0.42, 0.3), 10, families=1)
+BRIEF = Schedule((_FEW, _GRIDS._replace(until=0.5)), (_ONCE, _FILLING))
+_BRIEF = 8  # seconds
+
 # A hall that is large for its budget is far from settled at the end, so each aim gets one long cooling.
-_COOLING = Phase(0.97, (0.985, _CHEAP, 0.5, 0.1), (0.5, 0.42), 10, families=1, grid_heat=0.4)
+_COOLING = Phase(0.97, (0.985, _CHEAP, 0.5, 0.05), (0.5, 0.42), 10, families=1, grid_heat=0.4)
 _ONE_GRID = Founding(0.1, (_CHEAP,), heat=0.2, length=10, grid=True)
-LARGE = Schedule((_ONE_GRID, Founding(0.42, (0.8, 0.25), length=10)), (_COOLING, _FILLING))
+LARGE = Schedule((_ONE_GRID, Founding(0.42, (0.9, 0.25), length=10)), (_COOLING, _FILLING))
 _LARGE = 200  # machines × legs, for each second
 
 # In a cramped hall few moves find room, so a burst is soon stuck. Many short ones after a repair get further.
@@ -72,6 +78,8 @@ def schedule_for(instance: Instance, seconds: float) -> Schedule:
     movable = sum(not machine.fixed for machine in machines)
     if movable > 1 and len(machines) <= _CRAMPED[0] and fill(instance) >= _CRAMPED[1]:
         schedule = CRAMPED
+    elif len(machines) * len(instance.legs) > _LARGE * seconds:
+        schedule = LARGE
     else:
-        schedule = LARGE if len(machines) * len(instance.legs) > _LARGE * seconds else USUAL
+        schedule = BRIEF if seconds < _BRIEF else USUAL
     return schedule._replace(foundings=tuple(f for f in schedule.foundings if not f.grid or suits(instance)))
