@@ -1,6 +1,7 @@
 """Compilation with numba. A `kernel` is compiled for other compiled code, an `entry` for Python too.
 
 Compiled code allocates nothing. That spares it reference counting, which costs more than the work itself.
+Nor may an index be negative, unless it is a constant; NUMBA_BOUNDSCHECK=1 finds one that is.
 """
 
 import contextlib

@@ -54,8 +54,8 @@ USUAL = Schedule((Founding(), _GRIDS), (_SHORT, _LONG, _FILLING))
 REFINING = Schedule((), (Phase(0.92, _BREEDING, (0.1, 0.05), 10), _FILLING))
 
 # A few seconds are best spent on few bursts.
-_FEW = Founding(0.4, (0.6, 0.02, 0.95, 0.05, 0.4, 0.02), generations=2)
-_ONCE = Phase(0.96, (_CHEAP, 0.5, _CHEAP, 0.985), (0.42, 0.3), 10, families=1)
+_FEW = Founding(0.4, (0.6, 0.02, 0.95, 0.05, 0.4, 0.02), heat=0.33, generations=2)
+_ONCE = Phase(0.96, (_CHEAP, 0.5, _CHEAP, 0.985), (0.36, 0.28), 10, families=1)
 BRIEF = Schedule((_FEW, _GRIDS._replace(until=0.5)), (_ONCE, _FILLING))
 _BRIEF = 8  # seconds
 

@@ -43,12 +43,12 @@ _SHARING = 1.3  # a leg's part of a belt falls a little faster than the number o
 _DEGREE = 0.8, 2.5
 _DOUBT = 0.15, 1.5  # likewise; the estimate knows little of shared belts
 _CREDIT = 0.12  # degrees
-_COLD = 0.06  # degrees at which a burst ends, but for its quench
-_QUENCH = 0.05  # the share of a burst in which the temperature falls to nothing
+_COLD = 0.08  # degrees at which a burst ends, but for its quench
+_QUENCH = 0.08  # the share of a burst in which the temperature falls to nothing
 
 FIRST_PASS = Effort(states=3_000, retries=2, haste=0.1)
 PLAIN = Effort(states=4_000, retries=0, alone=True, plain=True)  # as in the paper
-_MOVE = Effort(sight=3, margin=2.7, states=600, retries=1, haste=0.1)
+_MOVE = Effort(sight=3, margin=2.7, states=600, retries=1, haste=0.2)
 _FEW_MOVE = Effort(sight=4, margin=3, states=1_500, retries=2, haste=0.05)  # they go far, so search wider
 _NO_MOVE = Effort(retries=31, fine=0.25)  # only the belts can make up for ports that are out of line
 _FAR_SIGHT = 30  # pitches; no machine can come nearer to the end of a wall, so a first pass must see it
