@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from hallplan.instances import write_layout
 from hallplan.model import InputError, Layout
+from hallplan.model.choices import cores
 from hallplan.model.files import PathLike
 from hallplan.model.ledger import Inputs, Ledger, Writer
 
@@ -22,6 +23,9 @@ NAMES = (
     *("layout.json", "front.csv", "layout.svg", "layout.dxf", "report.html", "report.xlsx"),
     *("nearest-miss.json", "nearest-miss.html", "relaxed.json", "explanation.html"),
 )
+
+_SLOW = "layout.dxf", "report.xlsx"  # together they take about as long as the page of a large front
+_LARGE = 3_000  # legs × layouts, from which a second process for those is worth its start
 
 Writers = dict[str, Writer]
 
@@ -48,12 +52,15 @@ class Folder:
 
     def write(self, result: Findings) -> list[Path]:
         from hallplan.reports.memory import uncollected
+        from hallplan.second_writer import written_meanwhile
 
         with self._explained(), uncollected():
             layouts, reports = _writers(result)
-            self._replace_all(layouts)  # first, so that no trouble with a report can cost the layouts
-            for name, writer in reports.items():
-                self.put(name, writer)
+            large = len(result.instance.legs) * len(result.front) > _LARGE and cores() > 1
+            with written_meanwhile({name: reports[name] for name in _SLOW if large}) as slow:
+                self._replace_all(layouts)  # first, so that no trouble with a report can cost the layouts
+                for name, writer in sorted((reports | slow).items(), key=lambda item: item[0] in slow):
+                    self.put(name, writer)
         return [self.path / name for name in layouts | reports]
 
     def put(self, name: str, writer: Writer) -> None:
@@ -117,5 +124,7 @@ def _writers(result: Findings) -> tuple[Writers, Writers]:
         "layout.svg": partial(draw, instance, best, today=today),
         "layout.dxf": partial(draw, instance, best, today=today),
         "report.html": lambda path: page.write_page(path, instance, front, best, start, steps, result.stages),
-        "report.xlsx": lambda path: workbook.write_workbook(path, instance, front, best, start, steps),
+        "report.xlsx": partial(
+            workbook.write_workbook, instance=instance, front=front, best=best, start=start, steps=steps
+        ),
     }

@@ -129,7 +129,8 @@ def unit_kinds(pieces: Iterable[tuple[Point, Point]]) -> dict[Point, UnitKind]:
 
 def cut_runs(paths: dict[Rider, list[Point]]) -> dict[tuple[Point, Point], list[Rider]]:
     """Cut every run that does not slant at the nodes on it, and list the paths on each cut."""
-    runs = {Box.spanning(p, q) for path in paths.values() for p, q in pairwise(path)}
+    steps = {step for path in paths.values() for step in pairwise(path)}  # many legs share each
+    runs = {Box.spanning(p, q) for p, q in steps}
     along_y = sorted(run for run in runs if run.x0 == run.x1)
     xs = [run.x0 for run in along_y]
     nodes = {point for path in paths.values() for point in path}
@@ -140,14 +141,16 @@ def cut_runs(paths: dict[Rider, list[Point]]) -> dict[tuple[Point, Point], list[
     for node in sorted(nodes):
         lines[0, node[1]].append(node)
         lines[1, node[0]].append(node)
-    riders = defaultdict(list)
-    for leg, path in paths.items():
-        for p, q in pairwise(path):
-            if p[0] != q[0] and p[1] != q[1]:
-                continue
+    cuts = {}
+    for p, q in steps:
+        if p[0] == q[0] or p[1] == q[1]:
             line = lines[(0, p[1]) if p[1] == q[1] else (1, p[0])]
             stops = line[bisect_left(line, min(p, q)) : bisect_right(line, max(p, q))]
-            for cut in pairwise(stops if p < q else reversed(stops)):
+            cuts[p, q] = list(pairwise(stops if p < q else reversed(stops)))
+    riders = defaultdict(list)
+    for leg, path in paths.items():
+        for step in pairwise(path):
+            for cut in cuts.get(step, ()):
                 riders[cut].append(leg)
     return riders
 

@@ -1,7 +1,10 @@
 """The output folder holds one run's files, and loses nothing of the user's."""
 
+import shutil
+import zipfile
 from dataclasses import replace
 
+import ezdxf
 import pytest
 
 import hallplan
@@ -91,3 +94,19 @@ def test_an_unwritable_folder_is_found_before_the_search(tmp_path, cli, search_w
 def test_trying_a_folder_leaves_nothing(tmp_path):
     Folder(tmp_path / "new" / "out")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_second_process_writes_the_slow_reports_and_is_done_without_if_it_fails(tmp_path, monkeypatch):
+    result = hallplan.solve(hallplan.read("line6"), iterations=30, seed=1)
+    names = [path.name for path in result.write(tmp_path / "alone")]
+    monkeypatch.setattr("hallplan.folder._LARGE", 0)
+    monkeypatch.setattr("hallplan.folder.cores", lambda: 2)
+    with monkeypatch.context() as patched:
+        patched.setattr("hallplan.reports.cad.write_dxf", None)  # so only the other process can
+        assert [path.name for path in result.write(tmp_path / "helped")] == names
+    monkeypatch.setattr("sys.executable", shutil.which("false") or "missing")
+    result.write(tmp_path / "failed")
+    for folder in ("helped", "failed"):
+        drawings = (ezdxf.readfile(tmp_path / name / "layout.dxf").modelspace() for name in ("alone", folder))
+        assert len(next(drawings)) == len(next(drawings)) > 0
+        assert zipfile.is_zipfile(tmp_path / folder / "report.xlsx")

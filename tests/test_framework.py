@@ -18,6 +18,8 @@ from hallplan.studies import bench
 HALL = hallplan.generate(6, seed=3, fill=0.15, job_shop=True)
 A, B, C = list(HALL.machine)[:3]
 SMALL = Options(population=6)
+SHOP = hallplan.read("jobshop8")  # its samples differ
+CROSSING = Options(population=6, crossover=1.0)  # a child of two parents always goes to the repair
 
 
 def evolved(problem, algorithm, **more):
@@ -107,7 +109,7 @@ def test_an_own_repair_is_called_and_labelled():
         return layout
 
     result = hallplan.solve(
-        HALL, method="nsga2-route", repair=leave_alone, iterations=2, options=SMALL, polish=False
+        SHOP, method="nsga2-route", repair=leave_alone, iterations=2, options=CROSSING, polish=False
     )
     calls = result.table("stages").set_index(["stage", "library"]).calls
     assert result and calls["repair", "leave_alone"] == len(seen) > 0
@@ -125,7 +127,7 @@ def test_an_own_repair_is_called_and_labelled():
 
 def test_bad_repairs_are_named():
     with pytest.raises(hallplan.InputError, match="the repair <lambda> returned NoneType"):
-        hallplan.solve(HALL, method="nsga2-route", repair=lambda *_: None, iterations=2, options=SMALL)
+        hallplan.solve(SHOP, method="nsga2-route", repair=lambda *_: None, iterations=2, options=CROSSING)
     with pytest.raises(hallplan.InputError, match="2 repairs are called <lambda>"):
         bench(HALL, repairs=[lambda i, layout: layout, lambda i, layout: layout])
 

@@ -105,8 +105,16 @@ def test_the_best_of_each_family_survives_under_each_weighting(scanner_hall):
 def test_large_and_cramped_halls_have_schedules_of_their_own():
     shop = hallplan.read("jobshop8")
     cramped = shop.replace(hall={"length": 45, "width": 22})
-    chosen = map(schedules.schedule_for, (shop, cramped, hallplan.read("plant100")))
-    assert list(chosen) == [schedules.USUAL, schedules.CRAMPED, schedules.LARGE]
+    assert schedules.schedule_for(cramped, 30) == schedules.CRAMPED
+    assert [schedules.schedule_for(shop, seconds) for seconds in (5, 30)] == [
+        schedules.BRIEF,
+        schedules.USUAL,
+    ]
+    plant = hallplan.read("plant50")
+    assert [schedules.schedule_for(plant, seconds) for seconds in (5, 60)] == [
+        schedules.LARGE,
+        schedules.USUAL,
+    ]
     first, second = (hallplan.solve(cramped, iterations=150, seed=1, workers=2) for _ in range(2))
     assert first and first.front == second.front
 

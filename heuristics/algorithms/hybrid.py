@@ -165,7 +165,7 @@ class Hybrid(Algorithm):
             if self._run.fraction < until:
                 yield (until - self._run.fraction) / left
 
-    def _until_valid(self, opening: Opening) -> Iterator[list[Child]]:
+    def _until_valid(self, opening: Opening = REFINING.opening) -> Iterator[list[Child]]:
         """Ever longer bursts: on the nearest miss, and beside it on the start or on fresh samples."""
         archive, workers = self.context.archive, self._run.settings.workers
         start = (archive.nearest,) if archive.nearest else ()

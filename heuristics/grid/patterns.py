@@ -65,7 +65,9 @@ def _shapes(instance: Instance, axis: int) -> Iterator[tuple[tuple[int, int, int
         columns = math.ceil(count / rows)
         if columns == 1 or (rows - 1) * columns < count:
             span = cell * (columns, rows)
-            metres = span @ (2, columns + 1) - columns * cell[1] + np.maximum(apart - span * (1, 0.5), 0).sum()
+            metres = (
+                span @ (2, columns + 1) - columns * cell[1] + np.maximum(apart - span * (1, 0.5), 0).sum()
+            )
             inner, outer = (rows - 1) * crossing + 2 * junction, (rows - 1) * junction + 2 * turn
             units = ((columns - 1) * inner + 2 * outer) * count / (rows * columns)
             excess = np.maximum((span + (apart > 0) * cell / 2) / extent - 1, 0).sum()

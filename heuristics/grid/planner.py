@@ -29,11 +29,8 @@ class Planner:
         assert instance.conveyor
         self._instance, self._pattern, self._random = instance, pattern, random
         self._footprints = footprints_of(instance, pattern.axis)
-        self._site, self._half, self._pitch = (
-            Site(instance, pattern),
-            instance.conveyor.width / 2,
-            pitch_of(instance),
-        )
+        self._site = Site(instance, pattern)
+        self._half, self._pitch = instance.conveyor.width / 2, pitch_of(instance)
         self._grid = self._assignment(weights)
 
     def anneal(self, budget: Slice, until: float) -> None:
@@ -63,9 +60,8 @@ class Planner:
         owners = legs[:, ::2].ravel()
         metre, amount = instance.conveyor.cost_per_metre, sum(leg.amount for leg in instance.legs)
         belts = np.array([pattern.rows + 1 + pattern.loop, pattern.columns + 1])
-        span = weights.conveyor * metre * belts + weights.handling * amount * _PASSED / np.array(
-            [pattern.columns, pattern.rows]
-        )
+        passed = _PASSED / np.array([pattern.columns, pattern.rows])
+        span = weights.conveyor * metre * belts + weights.handling * amount * passed
         limit = self._site.extent - self._site.margins.sum(axis=0) - (0, 3 * self._half)
         occupants = self._random.permutation(count)
         return Assignment(
@@ -104,25 +100,17 @@ class Planner:
         depths, heights = np.zeros(self._pattern.columns), np.full((self._pattern.rows, 2), self._pitch / 2)
         np.maximum.at(depths, columns, grid.sizes[:count, 0])
         signs = 1 - 2 * grid.turned[:count]
-        np.maximum.at(
-            heights, rows, [f.across[::sign] for f, sign in zip(self._footprints, signs, strict=True)]
-        )
+        across = [f.across[::sign] for f, sign in zip(self._footprints, signs, strict=True)]
+        np.maximum.at(heights, rows, across)
         lines = self._site.placed(self._lines(depths, heights), self._random)
         leads = {end: (tuple(self._site.doors[end]), stop) for end, stop in self._site.stops(lines).items()}
-        streets, poses = (
-            Streets(self._pattern, lines, [stop for _, stop in leads.values()]),
-            np.zeros((count, 3)),
-        )
+        streets = Streets(self._pattern, lines, [stop for _, stop in leads.values()])
+        poses = np.zeros((count, 3))
         for k, (footprint, sign) in enumerate(zip(self._footprints, signs, strict=True)):
-            beside, v = (
-                lines.streets[columns[k] : columns[k] + 2].tolist()[::sign],
-                float(lines.rows[rows[k]]),
-            )
-            u = beside[0] + sign * footprint.along[0]
-            poses[k, self._site.order], poses[k, 2] = (
-                (u, v - sign * footprint.line),
-                footprint.facing ^ (1 - sign),
-            )
+            beside = lines.streets[columns[k] : columns[k] + 2].tolist()[::sign]
+            u, v = beside[0] + sign * footprint.along[0], float(lines.rows[rows[k]])
+            poses[k, self._site.order] = u, v - sign * footprint.line
+            poses[k, 2] = footprint.facing ^ (1 - sign)
             for end, offset in footprint.tied.items():
                 leads[end] = (u + sign * offset, v), (beside[footprint.sides[end]], v)
         before = dijkstra(streets.graph, return_predecessors=True)[1]
