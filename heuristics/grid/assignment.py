@@ -119,7 +119,7 @@ def anneal_cells(grid: Assignment, random: Random, temperature: float, steps: in
 
 
 def warm_up() -> None:
-    whole, real = ([np.zeros((1,) * axes, kind) for axes in range(4)] for kind in (np.int64, np.float64))
+    whole, real = ([np.zeros((3,) * axes, kind) for axes in range(4)] for kind in (np.int64, np.float64))
     cells = whole[2], whole[1], whole[1], whole[1], real[2], real[3], whole[2], real[2]
     grid = Assignment(*cells, whole[2], real[1], whole[1], whole[1], real[2])
     anneal_cells(grid, random_state(0), 0.0, 0)

@@ -18,6 +18,7 @@ from hallplan.model.checker import with_sound_belts
 from hallplan.routing.operations import Plan, layout_from, plan_from, unrouted
 
 _SKETCH, _GRID = 0.3, 0.1  # of a child's budget, where it is annealed afterwards
+_RETRY = 0.6  # likewise, while none is valid: a crowded line needs a slow sketch more than it needs moves
 _LEAST_STEPS = 500  # for each machine
 _CHANNEL, _WIDE_CHANNEL = (0.6, 1.3), (1.0, 2.0)  # pitches between machines; a wide one is sooner routed
 _SWEEPS = 100  # without conveyors
@@ -87,6 +88,8 @@ class SketchSampling(Sampling):
                 context.placer(random).work(Job(Way.MELT, _SWEEPS, context.run.seconds_left, _SWEEPS)).poses
             )
         channel = random.uniform(*(_CHANNEL if annealed and not burst.quick else _WIDE_CHANNEL))
-        until = 1.0 if not annealed else 0.0 if burst.quick and not context.run.iterations else _SKETCH
+        until = _SKETCH if annealed else 1.0
+        if burst.quick:
+            until = _RETRY if context.run.iterations else 0.0
         least = 2 + _LEAST_STEPS * len(context.instance.machines) // EFFORT
         return context.annealer(burst.share, random).sketch(None, channel, burst.budget, until, least)
