@@ -1,6 +1,6 @@
 """Measures the figures in docs/benchmarks.md, and prints them as Markdown tables.
 
-    python benchmarks/solver.py [costs] [methods] [stages] [large] [routers] [generated]
+    python benchmarks/solver.py [costs] [budgets] [methods] [stages] [large] [growth] [routers] [generated]
 
 Run it on an otherwise idle machine. Each `solve` is a process of its own; finished ones in DIR are reused.
 """
@@ -31,13 +31,14 @@ ABLATIONS = {
     "without polish": {"leave_out": "polish"},
     "without networkx": {"leave_out": "networkx"},
 }
+BUDGETS = {"5 s": {"time_limit": 5}, "one worker": {"workers": 1}}
+GROWTH = 20, 50, 100, 200, 500  # machines
 
 
 def measure(name: str, variant: str, seed: int, folder: Path) -> None:
-    given = (METHODS | ABLATIONS).get(variant, {})
-    result = hallplan.solve(
-        hallplan.read(name), time_limit=(SECONDS | LARGE)[name], seed=seed, workers=2, **given
-    )
+    given = (METHODS | ABLATIONS | BUDGETS).get(variant, {})
+    usual = {"time_limit": (SECONDS | LARGE)[name], "seed": seed, "workers": 2}
+    result = hallplan.solve(hallplan.read(name), **usual | given)
     started = time.monotonic()
     folder.mkdir(parents=True, exist_ok=True)
     if name in LARGE and not given:
@@ -45,12 +46,17 @@ def measure(name: str, variant: str, seed: int, folder: Path) -> None:
     figures = {
         "seconds": result.seconds,
         "writing": time.monotonic() - started,
-        "memory": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "memory": peak_memory(),
         "front": [layout.costs for layout in result.front],
         "history": [list(gain) for gain in result.history],
         "stages": result.stages,
     }
     (folder / "figures.json").write_text(json.dumps(figures))
+
+
+def peak_memory() -> float:
+    """Of this process, in MiB."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def solved(name: str, seed: int, out: Path, variant: str = "hybrid") -> dict:
@@ -140,6 +146,16 @@ def costs(out: Path, seeds: range) -> None:
     )
 
 
+def budgets(out: Path, seeds: range) -> None:
+    rows = []
+    for variant in ("hybrid", *BUDGETS):
+        for seed in seeds if variant != "one worker" else seeds[:1]:
+            each = [score(name, solved(name, seed, out, variant)) for name in SECONDS]
+            figures = (f"{value:.3f}" for value in (*each, statistics.geometric_mean(each)))
+            rows.append([variant.replace("hybrid", "the usual limit"), str(seed), *figures])
+    table(["", "seed", *SECONDS, "mean"], rows)
+
+
 def methods(out: Path, seeds: range) -> None:
     scores(["hybrid", *METHODS], seeds, out)
 
@@ -191,6 +207,27 @@ def stop_when_valid(progress: hallplan.Progress) -> None:
         raise Valid(progress.seconds)
 
 
+def first_valid(instance: hallplan.Instance, **limits: float) -> float | None:
+    """The seconds until then."""
+    try:
+        hallplan.solve(instance, seed=1, workers=2, progress=stop_when_valid, **limits)
+    except Valid as valid:
+        return valid.args[0]
+    return None
+
+
+def grown(machines: int) -> list[str]:
+    instance = hallplan.generate(machines, seed=1)
+    seconds = first_valid(instance, time_limit=60)
+    wait = "none in 60 s" if seconds is None else f"{seconds:.1f} s"
+    return [str(machines), str(len(instance.legs)), wait, f"{peak_memory():.0f} MiB"]
+
+
+def growth(*_: object) -> None:
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as process:
+        table(["machines", "legs", "first valid layout", "memory by then"], list(process.map(grown, GROWTH)))
+
+
 def generated(*_: object) -> None:
     waits = []
     for k in range(20):
@@ -206,16 +243,16 @@ def generated(*_: object) -> None:
             crossings=k % 5 > 1,
             obstacles=3 * (k % 6 == 1),
         )
-        try:
-            hallplan.solve(instance, seed=1, workers=2, progress=stop_when_valid)
-        except Valid as valid:
-            waits.append(valid.args[0])
+        if (seconds := first_valid(instance)) is not None:
+            waits.append(seconds)
     row = [f"{len(waits)} of 20", f"{statistics.median(waits):.1f} s", f"{max(waits):.1f} s"]
     table(["valid", "median wait", "longest wait"], [row])
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (costs, methods, stages, large, routers, generated)}
+    parts = {
+        part.__name__: part for part in (costs, budgets, methods, stages, large, growth, routers, generated)
+    }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
     parser.add_argument("--out", type=Path, default=Path("out/solver"))
