@@ -111,10 +111,8 @@ def test_large_and_cramped_halls_have_schedules_of_their_own():
         schedules.USUAL,
     ]
     plant = hallplan.read("plant50")
-    assert [schedules.schedule_for(plant, seconds) for seconds in (5, 60)] == [
-        schedules.LARGE,
-        schedules.USUAL,
-    ]
+    assert not any(founding.grid for founding in schedules.schedule_for(plant, 60).foundings)
+    assert schedules.schedule_for(plant, 5) == schedules.LARGE
     first, second = (hallplan.solve(cramped, iterations=150, seed=1, workers=2) for _ in range(2))
     assert first and first.front == second.front
 

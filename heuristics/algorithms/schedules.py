@@ -51,6 +51,7 @@ _FILLING = Phase(1.0, (0.75, 0.25), (0.05, 0.05), 10)
 _GRIDS = Founding(0.42, (_CHEAP,), heat=0.25, length=0.25, generations=2, grid=True)
 _SHORT, _LONG = Phase(0.6, _BREEDING, (0.3, 0.2), 0.4, 0.6), Phase(0.94, _BREEDING, (0.42, 0.2), 10, 0.15)
 USUAL = Schedule((Founding(), _GRIDS), (_SHORT, _LONG, _FILLING))
+_OVERTAKEN = range(25, 70)  # machines at which a grid leads early, but a sketch that has time ends cheaper
 REFINING = Schedule((), (Phase(0.92, _BREEDING, (0.1, 0.05), 10), _FILLING))
 
 # A few seconds are best spent on few bursts.
@@ -82,4 +83,5 @@ def schedule_for(instance: Instance, seconds: float) -> Schedule:
         schedule = LARGE
     else:
         schedule = BRIEF if seconds < _BRIEF else USUAL
-    return schedule._replace(foundings=tuple(f for f in schedule.foundings if not f.grid or suits(instance)))
+    grids = suits(instance) and not (schedule is USUAL and len(machines) in _OVERTAKEN)
+    return schedule._replace(foundings=tuple(f for f in schedule.foundings if grids or not f.grid))
