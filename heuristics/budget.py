@@ -1,6 +1,7 @@
 """Shares of a run's budget. Without a time limit they count work, so that the clock decides nothing."""
 
 import math
+import threading
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -30,6 +31,7 @@ class Slice:
     effort: int = EFFORT  # of each of its iterations
     iterated: int = 0
     evaluated: int = 0
+    cancelled: threading.Event = field(default_factory=threading.Event)
     started: float = field(default_factory=time.monotonic)
 
     @staticmethod
@@ -48,7 +50,7 @@ class Slice:
     @property
     def spent(self) -> float:
         """From 0 to 1, and beyond."""
-        if self.run.out_of_time:
+        if self.run.out_of_time or self.cancelled.is_set():
             return math.inf
         by_clock = (time.monotonic() - self.started) / self.seconds
         return max(by_clock, self.iterated / self.iterations, self.evaluated / self.evaluations)

@@ -7,6 +7,7 @@ import hallplan
 from hallplan.heuristics import LayoutProblem
 from hallplan.heuristics.algorithms import schedules
 from hallplan.heuristics.algorithms.hybrid import LeaderSurvival, leaders
+from hallplan.heuristics.budget import Slice
 from hallplan.heuristics.context import Context
 from hallplan.heuristics.genome import Genome
 from hallplan.heuristics.operators.base import column
@@ -138,3 +139,10 @@ def test_refine_takes_a_valid_start_with_rounding_noise(scanner_hall, scanner_at
     noisy = start.replace(machines=[start.machines[0].replace(y=9.00002)])
     assert hallplan.check(scanner_hall, noisy).valid
     assert hallplan.refine(scanner_hall, noisy, iterations=20).best.costs == pytest.approx((160, 6400))
+
+
+def test_a_cancelled_slice_ends_at_once():
+    budget = Slice(Run(hallplan.read("line6"), Settings()), iterations=100)
+    for _ in budget.stage(at_least=3):
+        budget.cancelled.set()
+    assert budget.iterated == 1

@@ -4,6 +4,7 @@ A generation is one long burst for each worker. The first ones found families fr
 breed from the best under a weighting, with a part of another's now and then, at a falling heat.
 """
 
+import threading
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, count, cycle, islice
@@ -88,6 +89,7 @@ class Hybrid(Algorithm):
         self.sampling, self.crossover, self.mutation, self.repair = sampling, crossover, mutation, repair
         self.survival, self.end, self.fresh = LeaderSurvival(), end, fresh
         self.effort = 0, 0  # the iterations and evaluations of the last generation
+        self._one_is_valid = threading.Event()
         self._grids: set[int] = set()  # the families that descend from one
 
     def _setup(self, problem: Any, **_: Any) -> None:
@@ -119,6 +121,8 @@ class Hybrid(Algorithm):
 
     def _bred(self, child: Child, random: np.random.Generator) -> tuple[Genome, Slice]:
         problem, budget = self.problem, Slice.of(self._run, child.length)
+        if child.quick and self._run.settings.time_limit:  # without one, no thread may decide for another
+            budget.cancelled = self._one_is_valid
         polish = not child.quick and self._polisher.pays(budget)
         until = self._polisher.burst_end(budget) if polish else 1.0
         burst = Burst(child.share, child.heat, budget, until, child.quick, child.grid)
@@ -133,6 +137,8 @@ class Hybrid(Algorithm):
         elif child.window:
             parents.set("X", column([self._polisher.rearranged(child.parents[0], child.share, random)]))
         genome = self.mutation(problem, parents, **given)[0].X[0]
+        if not genome.violation:
+            self._one_is_valid.set()
         return self._polisher.compacted(genome) if polish else genome, budget
 
     def _plan(self) -> Iterator[list[Child]]:
