@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-import networkx as nx
 import numpy as np
 
 from hallplan.heuristics.grid.footprints import footprints_of
@@ -48,6 +47,8 @@ def drawn_pattern(instance: Instance, random: np.random.Generator) -> Pattern:
 
 def _longest_chain(instance: Instance) -> float:
     """Of machines that legs join. Without a loop, each takes the goods two columns on."""
+    import networkx as nx  # slow to load, and most runs need it only at their end
+
     flows = nx.DiGraph([(leg.source.owner, leg.target.owner) for leg in instance.legs])
     flows.remove_nodes_from(instance.door)
     return nx.dag_longest_path_length(flows) + 1 if nx.is_directed_acyclic_graph(flows) else math.inf

@@ -3,7 +3,6 @@
 from itertools import product
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
 
 from hallplan.compiled.randomness import random_state
 from hallplan.heuristics.budget import Slice
@@ -72,7 +71,7 @@ class Planner:
             sizes,
             weights.conveyor * (instance.conveyor.turn_cost + metre * depth / 2) * self._hemmed_in(),
             np.array(nodes, np.int64),
-            np.minimum(dijkstra(streets.graph), _NO_WAY * self._site.extent.sum()),
+            np.minimum(streets.ways()[0], _NO_WAY * self._site.extent.sum()),
             legs,
             weights.handling * np.array([leg.amount for leg in instance.legs], float),
             np.append(0, np.cumsum(np.bincount(owners, minlength=count + doors))),
@@ -113,7 +112,7 @@ class Planner:
             poses[k, 2] = footprint.facing ^ (1 - sign)
             for end, offset in footprint.tied.items():
                 leads[end] = (u + sign * offset, v), (beside[footprint.sides[end]], v)
-        before = dijkstra(streets.graph, return_predecessors=True)[1]
+        before = streets.ways()[1]
         paths = [
             self._path(streets, before, leads[leg.source], leads[leg.target])
             if leg.source in leads and leg.target in leads

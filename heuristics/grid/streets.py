@@ -9,7 +9,6 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 Spot = tuple[float, float]  # along the spine, and across
 
@@ -73,6 +72,14 @@ class Streets:
             edges += pairwise(sorted(passed, reverse=start > end))
         self.spots = sorted({spot for edge in edges for spot in edge})
         self.node = {spot: k for k, spot in enumerate(self.spots)}
+        self._edges = edges
+
+    def ways(self) -> tuple[np.ndarray, np.ndarray]:
+        """From node to node: the metres, and the last node but one."""
+        from scipy.sparse import csgraph, csr_array  # slow to load, and many runs have no grid
+
+        edges = self._edges
         metres = [abs(p[0] - q[0]) + abs(p[1] - q[1]) for p, q in edges]
         ends = np.array([(self.node[p], self.node[q]) for p, q in edges], np.int32)
-        self.graph = csr_array((metres, tuple(ends.T)), shape=(len(self.spots),) * 2)
+        graph = csr_array((metres, tuple(ends.T)), shape=(len(self.spots),) * 2)
+        return csgraph.dijkstra(graph, return_predecessors=True)
