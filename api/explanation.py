@@ -12,12 +12,13 @@ from hallplan.diagnosis.causes import Cause
 from hallplan.diagnosis.loosening import Change
 from hallplan.diagnosis.wording import length, sentence
 from hallplan.findings import Status
-from hallplan.folder import Folder, Writers
+from hallplan.folder import Folder
 from hallplan.instances import write_layout
 from hallplan.instances.writing import write_json
 from hallplan.model import Instance, Layout
 from hallplan.model.files import PathLike
 from hallplan.model.rules import Rule
+from hallplan.writers import Writers
 
 
 @dataclass(frozen=True, repr=False)

@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING
 
 from hallplan.instances import write_layout
 from hallplan.model import InputError, Layout
-from hallplan.model.choices import cores
 from hallplan.model.files import PathLike
 from hallplan.model.ledger import Inputs, Ledger, Writer
+from hallplan.model.second_process import SecondProcess
+from hallplan.writers import SLOW, Writers, is_large, writers_of
 
 if TYPE_CHECKING:
     from hallplan.findings import Findings
@@ -23,11 +24,6 @@ NAMES = (
     *("layout.json", "front.csv", "layout.svg", "layout.dxf", "report.html", "report.xlsx"),
     *("nearest-miss.json", "nearest-miss.html", "relaxed.json", "explanation.html"),
 )
-
-_SLOW = "layout.dxf", "report.xlsx"  # together they take about as long as the page of a large front
-_LARGE = 3_000  # legs × layouts, from which a second process for those is worth its start
-
-Writers = dict[str, Writer]
 
 
 class Folder:
@@ -50,17 +46,16 @@ class Folder:
             self._replace_all(writers)
         return [self.path / name for name in writers]
 
-    def write(self, result: Findings) -> list[Path]:
+    def write(self, result: Findings, second: SecondProcess | None = None) -> list[Path]:
+        """`second` is from `loading_writers`."""
         from hallplan.reports.memory import uncollected
-        from hallplan.second_writer import written_meanwhile
 
-        with self._explained(), uncollected():
-            layouts, reports = _writers(result)
-            large = len(result.instance.legs) * len(result.front) > _LARGE and cores() > 1
-            with written_meanwhile({name: reports[name] for name in _SLOW if large}) as slow:
-                self._replace_all(layouts)  # first, so that no trouble with a report can cost the layouts
-                for name, writer in sorted((reports | slow).items(), key=lambda item: item[0] in slow):
-                    self.put(name, writer)
+        with SecondProcess(not second and is_large(result)) as own, self._explained(), uncollected():
+            second = second or own
+            layouts, reports = writers_of(result, second)
+            self._replace_all(layouts)  # first, so that no trouble with a report can cost the layouts
+            for name in sorted(reports, key=lambda name: bool(second) and name in SLOW):
+                self.put(name, reports[name])
         return [self.path / name for name in layouts | reports]
 
     def put(self, name: str, writer: Writer) -> None:
@@ -102,29 +97,3 @@ class Folder:
         except OSError as error:
             cause = error.strerror or error
             raise InputError(f"cannot write to {self.path}: {cause}; choose another folder") from None
-
-
-def _writers(result: Findings) -> tuple[Writers, Writers]:
-    """The layouts, and the reports on them."""
-    from hallplan.reports import draw, page, tables, workbook
-    from hallplan.reports.steps import Steps
-
-    instance, front, best, miss = result.instance, result.front, result.best, result.nearest_miss
-    if miss:
-        marked = partial(page.write_check_page, instance=instance, layout=miss)
-        return {"nearest-miss.json": partial(write_layout, miss)}, {"nearest-miss.html": marked}
-    if best is None:
-        return {}, {}
-    start, today = result.start, result.today
-    steps = Steps(instance, today, front, result.settings.handling_price) if today else None
-    members = {f"front/layout-{number:03}.json": layout for number, layout in enumerate(front, 1)}
-    layouts = {"layout.json": best} | members
-    return {name: partial(write_layout, layout) for name, layout in layouts.items()}, {
-        "front.csv": partial(tables.write_csv, result.table().assign(file=list(members))),
-        "layout.svg": partial(draw, instance, best, today=today),
-        "layout.dxf": partial(draw, instance, best, today=today),
-        "report.html": lambda path: page.write_page(path, instance, front, best, start, steps, result.stages),
-        "report.xlsx": partial(
-            workbook.write_workbook, instance=instance, front=front, best=best, start=start, steps=steps
-        ),
-    }

@@ -39,23 +39,24 @@ def add_iterations(parser: ArgumentParser) -> None:
 
 def search(args: Namespace, call: Callable[..., Result], layout_as: str, **more: Any) -> int:
     """Read, search, write and report. `layout_as` is the call's name for `args.layout`."""
-    from hallplan.cli.watch import Saver, display, loading_reports
+    from hallplan.cli.watch import Saver, display
     from hallplan.folder import Folder
+    from hallplan.writers import loading_writers
 
     instance = load_instance(args.instance, args, solvable=True)
     layout = None if args.layout is None else load_layout(args.layout, args, instance)
     folder = Folder(args.out, inputs=(args.instance, args.layout, args.plan, args.flows))
     save = Saver(folder)
-    with display(instance, args.quiet) as show, loading_reports() as load:
+    shared = {"time_limit": args.time, "seed": args.seed, "workers": args.workers, "router": args.router}
+    with loading_writers() as second:
+        with display(instance, args.quiet) as show:
 
-        def progress(state: Progress) -> None:
-            save(state)
-            show(state)
-            load(state)
+            def progress(state: Progress) -> None:
+                save(state)
+                show(state)
 
-        shared = {"time_limit": args.time, "seed": args.seed, "workers": args.workers, "router": args.router}
-        result = call(instance, progress=progress, **{layout_as: layout}, **shared, **more)
-    files = folder.write(result)
+            result = call(instance, progress=progress, **{layout_as: layout}, **shared, **more)
+        files = folder.write(result, second)
     if args.json:
         say_json(_as_json(result, files))
     elif not (args.quiet and result):

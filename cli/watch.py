@@ -1,11 +1,9 @@
-"""What happens while a search runs: its progress is shown, its best layout saved, and the writers loaded."""
+"""What happens while a search runs: its progress is shown, and its best layout saved."""
 
 import math
 import sys
-import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from importlib import import_module
+from contextlib import contextmanager
 
 from hallplan.cli.terminal import warn
 from hallplan.folder import Folder
@@ -35,21 +33,6 @@ class Saver:
                 if progress.seconds >= WARN_AFTER and not self._warned:
                     self._warned = True
                     warn(f"hallplan: warning: {error}")
-
-
-@contextmanager
-def loading_reports() -> Iterator[Callable[[Progress], None]]:
-    """Imports the writers' libraries while the search runs, once it has something to write."""
-
-    def work() -> None:
-        with suppress(Exception):  # the writer's own import will tell
-            for name in ("tables", "cad", "workbook", "page"):
-                import_module(f"hallplan.reports.{name}")
-
-    thread = threading.Thread(target=work, name="hallplan-reports", daemon=True)
-    yield lambda progress: thread.start() if progress.front and thread.ident is None else None
-    if thread.ident:
-        thread.join()
 
 
 @contextmanager

@@ -101,8 +101,8 @@ _line = json.JSONEncoder(ensure_ascii=False).encode
 
 
 def _tidy(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _tidy(item) for key, item in value.items()}
+    if isinstance(value, float):
+        return int(value) if value.is_integer() and abs(value) < 1e15 else value
     if isinstance(value, list):
-        return [_tidy(item) for item in value]
-    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+        return [*map(_tidy, value)]
+    return {key: _tidy(item) for key, item in value.items()} if isinstance(value, dict) else value

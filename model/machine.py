@@ -1,5 +1,6 @@
 """A machine: its body, clearance and ports, and where they lie once it is placed."""
 
+from functools import lru_cache
 from typing import Any, Literal
 
 from pydantic import Field, field_validator
@@ -49,6 +50,11 @@ class Clearance(Record):
     right: Distance = 0.0
 
 
+@lru_cache(maxsize=1024)  # each check and each drawing asks for them
+def _default_ports(width: float) -> tuple[Port, Port]:
+    return Port(id="in", kind="in", x=0.0, y=-width / 2), Port(id="out", kind="out", x=0.0, y=width / 2)
+
+
 class Machine(Record):
     id: Id
     length: Size
@@ -73,10 +79,7 @@ class Machine(Record):
     @property
     def all_ports(self) -> tuple[Port, ...]:
         """The given ports, or else `in` mid-bottom and `out` mid-top."""
-        return self.ports or (
-            Port(id="in", kind="in", x=0.0, y=-self.width / 2),
-            Port(id="out", kind="out", x=0.0, y=self.width / 2),
-        )
+        return self.ports or _default_ports(self.width)
 
     @property
     def allowed_facings(self) -> tuple[Facing, ...]:

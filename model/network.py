@@ -25,10 +25,7 @@ class Piece:
     legs: tuple[Leg, ...]
     straight: float
     footprint: Box
-
-    @property
-    def load(self) -> float:
-        return sum(leg.amount for leg in self.legs)
+    load: float
 
     @property
     def axis(self) -> int:
@@ -71,7 +68,7 @@ def path_length(path: list[Point]) -> float:
 
 
 def is_rectilinear(path: list[Point]) -> bool:
-    return len(path) > 1 and all(0 in heading_of(p, q) for p, q in pairwise(path))
+    return len(path) > 1 and all(p[0] == q[0] or p[1] == q[1] for p, q in pairwise(path))
 
 
 def tidy_paths(legs: Iterable[Leg], layout: Layout) -> Paths:
@@ -86,12 +83,15 @@ def tidy(given: Sequence[Sequence[Point]]) -> list[list[Point]]:
     xs, ys = (_representatives({p[axis] for path in given for p in path}) for axis in (0, 1))
     paths: list[list[Point]] = [[] for _ in given]
     for path, points in zip(paths, given, strict=True):
+        heading = None  # of its last run
         for x, y in points:
             point = xs[x], ys[y]
-            if len(path) > 1 and heading_of(path[-2], path[-1]) == heading_of(path[-1], point):
+            onward = heading_of(path[-1], point) if path else None
+            if heading and onward == heading:
                 path[-1] = point
-            elif not path or point != path[-1]:
+            elif onward != (0, 0):
                 path.append(point)
+                heading = onward
     return paths
 
 
@@ -163,4 +163,5 @@ def _piece(belt: Belt, p: Point, q: Point, legs: list[Leg], ends: dict[Point, En
         footprint = Box(low[0] - before, p[1] - half, high[0] + after, p[1] + half)
     else:
         footprint = Box(p[0] - half, low[1] - before, p[0] + half, high[1] + after)
-    return Piece(p, q, tuple(legs), manhattan(p, q) - before - after, footprint)
+    load = sum([leg.amount for leg in legs])
+    return Piece(p, q, tuple(legs), manhattan(p, q) - before - after, footprint, load)

@@ -2,16 +2,19 @@
 
 import gzip
 import json
-from base64 import b64encode
+from base64 import b64decode, b64encode
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import partial
 from html import escape
 from importlib.resources import files
 from string import Template
+from typing import Any
 
 from hallplan.model import Instance, Layout
 from hallplan.model.detours import needless_detours
 from hallplan.model.files import PathLike, atomic
+from hallplan.model.second_process import SecondProcess
 from hallplan.reports import rows
 from hallplan.reports.chart import front_chart
 from hallplan.reports.evaluation import Evaluation
@@ -32,6 +35,7 @@ def write_page(
     start: Layout | None = None,
     steps: Steps | None = None,
     stages: Sequence[tuple] = (),
+    second: SecondProcess | None = None,
 ) -> None:
     """The layouts of `front` must be valid; `start` may be any. `steps`, of that front, adds the change."""
     layouts = list(front) if best in front else [*front, best]
@@ -40,32 +44,40 @@ def write_page(
     before = steps.before if steps else Evaluation(instance, start) if start else None
     peak = max(evaluation.peak for evaluation in (*evaluated, *filter(None, [before])))
     names = [f"Layout {i + 1}{' (recommended)' * (i == chosen)}" for i in range(len(layouts))]
-    views = [
-        view(names[i], s, peak, (), before, steps.steps[i] if steps else None)
+    jobs = [
+        partial(_packed_view, names[i], s, peak, (), before, steps.steps[i] if steps else None)
         for i, s in enumerate(evaluated)
     ]
-    comparison = ""
+    above = _warnings(instance, best) + (_steps(steps) if steps else "")
+    packed, comparison = (second or SecondProcess()).share(jobs), ""
+    shown = _unpacked(packed[chosen])
     if before:
         names.append("Starting layout")
         faults = () if steps and not before.complete else before.faults  # a new machine is no fault
-        views.append(view(names[-1], before, peak, faults, None))
-        comparison = _comparison(before, len(faults), views[-1], views[chosen])
+        packed.append(_packed_view(names[-1], before, peak, faults, None))
+        comparison = _comparison(before, len(faults), _unpacked(packed[-1]), shown)
     side = _front(names, evaluated, chosen, before)
-    if len(views) > 1:
+    if len(names) > 1:
         side += _menu("layouts", "Layout", _options([(str(i), name) for i, name in enumerate(names)]))
-    packed = [b64encode(gzip.compress(json.dumps(v).encode(), 3, mtime=0)).decode() for v in views]
     data = json.dumps({"first": chosen, "views": packed})
-    above = _warnings(instance, best) + (_steps(steps) if steps else "")
     write_html(
         path,
         instance,
         "Layout report",
-        views[chosen],
+        shown,
         side=side,
         comparison=above + comparison,
         last=_stages(stages),
         data=data,
     )
+
+
+def _packed_view(*arguments: Any) -> str:
+    return b64encode(gzip.compress(json.dumps(view(*arguments)).encode(), 3, mtime=0)).decode()
+
+
+def _unpacked(packed: str) -> View:
+    return json.loads(gzip.decompress(b64decode(packed)))
 
 
 def _front(names: list[str], evaluated: list[Evaluation], chosen: int, before: Evaluation | None) -> str:

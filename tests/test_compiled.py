@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -288,13 +289,13 @@ def test_the_warm_cache_of_a_read_only_install_is_used_even_after_a_move(install
 )
 def test_the_helper_starts_only_where_it_helps(start, tmp_path, monkeypatch, cores, folder, python, helped):
     (tmp_path / "job.py").write_text(f"def job(): open({str(tmp_path / 'done')!r}, 'w').close()")
-    module = {"__name__": "job"}
-    exec((tmp_path / "job.py").read_text(), module)
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "job", raising=False)
+    job = import_module("job")
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / folder))
-    monkeypatch.setattr(helper, "cores", lambda: cores)
+    monkeypatch.setattr("hallplan.model.second_process.cores", lambda: cores)
     monkeypatch.setattr(sys, "executable", python)
-    with helper.compiling_meanwhile(module["job"]):
+    with helper.compiling_meanwhile(job.job):
         pass
     assert (tmp_path / "done").exists() is helped
 

@@ -99,8 +99,8 @@ def test_trying_a_folder_leaves_nothing(tmp_path):
 def test_a_second_process_writes_the_slow_reports_and_is_done_without_if_it_fails(tmp_path, monkeypatch):
     result = hallplan.solve(hallplan.read("line6"), iterations=30, seed=1)
     names = [path.name for path in result.write(tmp_path / "alone")]
-    monkeypatch.setattr("hallplan.folder._LARGE", 0)
-    monkeypatch.setattr("hallplan.folder.cores", lambda: 2)
+    monkeypatch.setattr("hallplan.writers._LARGE", 0)
+    monkeypatch.setattr("hallplan.model.second_process.cores", lambda: 2)
     with monkeypatch.context() as patched:
         patched.setattr("hallplan.reports.cad.write_dxf", None)  # so only the other process can
         assert [path.name for path in result.write(tmp_path / "helped")] == names

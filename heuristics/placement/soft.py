@@ -15,7 +15,7 @@ COLD = 0.01  # the temperature, in units, at which overlap ends
 HARD = 0.85  # from this share of the schedule on, no overlap is allowed
 _QUENCH = 0.02  # the share of COLD that is left at the very end
 _PRICE = 0.002, 1e7  # of overlap by a machine's side, in units: at least, and at most
-_HASTE = 3  # how much faster prices rise once no overlap is allowed
+_HASTE = 7  # how much faster prices rise once no overlap is allowed
 
 
 @kernel

@@ -16,8 +16,11 @@ from hallplan.heuristics.placement.board import Board, new_board
 from hallplan.heuristics.placement.moves import set_mix
 from hallplan.heuristics.run import Run, Settings
 from hallplan.model import Instance
+from hallplan.model.instance import fill
 
 CHUNK = 12_000  # moves between two looks at the clock
+_STEERING = 20  # e-folds that a price may go through in a schedule; restless prices shake the order apart
+_RATE = 0.004, 0.2  # the share by which a price changes in a sweep: at least, and at most
 
 
 class Way(Enum):
@@ -45,6 +48,7 @@ class Worker:
     def __init__(self, run: Run, board: Board, number: int) -> None:
         self._stop, self._board = run.stop, board.base.copy()[0]
         self._count = len(run.instance.machines)
+        self._room = max(0.0, 1 - fill(run.instance))  # more overlap is allowed where it can be shed again
         self.reseed(run.settings.seed, number)
         set_mix(self._board)
         self.moves = 0  # made in the last job
@@ -90,16 +94,20 @@ class Worker:
     def _heat(self, job: Job) -> None:
         """Set the schedule. Restarts draw their heat, as no one value suits all halls."""
         board, (heat, give) = self._board, self._random.random(2)
-        melt = (heat + min(1.0, 1.5 * self._count / (board.link_count + 1))) / 2  # chains tangle easily
+        tangle = min(1.0, 1.5 * self._count / (board.link_count + 1))  # chains tangle easily
         board.best_overlap = board.best_cost = math.inf
         board.hot, board.softness, price = {
             Way.PACK: (0.5, 0.0, 1.0),
-            Way.MELT: (0.2 * 12**melt, 0.5 * 6**melt, 0.3),
-            Way.REHEAT: (0.02 * 6**heat, 0.04 * 20**give, 1.0),
+            Way.MELT: (
+                0.2 * 12 ** ((heat + tangle) / 2),
+                0.5 * 6 ** ((heat + max(tangle, self._room)) / 2),
+                0.3,
+            ),
+            Way.REHEAT: (0.02 * 6**heat, 0.04 * 20**give * (1 + 2 * self._room), 1.0),
             Way.SHUFFLE: (0.02 * 10**heat, 0.0, 1e6),
         }[job.way]
         board.prices[: self._count] = price * board.unit / board.side
-        board.rate = 1.01 if job.way is Way.PACK else 1 + min(0.3, max(0.01, 60 / job.sweeps))
+        board.rate = 1.01 if job.way is Way.PACK else 1 + np.clip(_STEERING / job.sweeps, *_RATE)
 
 
 def warm_up() -> None:
