@@ -170,13 +170,15 @@ def stages(out: Path, seeds: range) -> None:
     table(["stage", "library", "calls", "time", "improvements"], cells)
 
 
-def large(out: Path, _: range) -> None:
+def large(out: Path, seeds: range) -> None:
     rows = []
     for name, seconds in LARGE.items():
-        run = solved(name, 1, out)
-        times = (f"{value:.1f} s" for value in (run["history"][0][0], run["writing"]))
-        rows.append([name, f"{seconds} s", f"{score(name, run):.3f}", *times, f"{run['memory']:.0f} MiB"])
-    table(["hall", "limit", "score", "first valid layout", "writing", "peak memory"], rows)
+        runs = [solved(name, seed, out) for seed in seeds]
+        each = ", ".join(f"{score(name, run):.3f}" for run in runs)
+        waits = [run["history"][0][0] for run in runs], [run["writing"] for run in runs]
+        times = (", ".join(f"{value:.1f}" for value in values) + " s" for values in waits)
+        rows.append([name, f"{seconds} s", each, *times, f"{max(run['memory'] for run in runs):.0f} MiB"])
+    table(["hall", "limit", "score by seed", "first valid layout", "writing", "peak memory"], rows)
 
 
 def routers(out: Path, _: range) -> None:

@@ -21,6 +21,7 @@ class Genome:
     overlap: float = 0.0  # metres by which the machines break their rules; then nothing is routed
     share: float = 0.5  # of the handling cost in the objective under which it is bred
     family: int = 0  # genomes that descend from one sample share it
+    gridded: bool = False  # whether that sample was a grid
     seed: int = 0  # for its repair
     taken: tuple[str, ...] | None = None  # in a child of two parents, the machines from the second
     free: frozenset[int] | None = None  # the machines that its mutation may move; None is all
@@ -41,7 +42,9 @@ class Genome:
 
     def after(self, parent: "Genome") -> "Genome":
         """The same, as a descendant of `parent`."""
-        return replace(self, share=parent.share, family=parent.family, rival=parent.rival)
+        return replace(
+            self, share=parent.share, family=parent.family, gridded=parent.gridded, rival=parent.rival
+        )
 
     def __deepcopy__(self, memo: Any) -> Self:
         return self

@@ -81,7 +81,7 @@ class Polisher:
                 return genome
             plan = context.moved(genome.plan, poses_of(run.instance, moved))
             child = context.scored(
-                Genome(plan, share=share, family=genome.family, seed=int(random.integers(2**63)))
+                replace(Genome(plan, seed=int(random.integers(2**63))).after(genome), share=share, rival=None)
             )
         run.stages.compare("window", PYOMO, genome.under(weights), child.under(weights))
         return genome if child.violation else replace(child, free=genome.free)

@@ -16,6 +16,7 @@ from hallplan.routing.loading import (
     rough_costs,
     set_effort,
     set_weights,
+    used_ends,
 )
 from hallplan.routing.network.index import gather
 from hallplan.routing.network.machines import drop_belts, fit_keep_out
@@ -33,7 +34,7 @@ __all__ = [  # noqa: RUF022
     # From Python: set a floor up, carry plans to and from it, and route what is missing.
     "Floor", "new_floor", "Effort", "set_effort", "set_weights", "rough_costs", "costs_of", "tiny_instance",
     "Plan", "blank_plan", "unrouted", "plan_from", "layout_from", "load", "plan_of", "fill", "Stop",
-    "set_today", "Weight", "lead_of",
+    "set_today", "Weight", "lead_of", "used_ends",
     # Compiled: look at the network, and change nothing.
     "Network", "End", "Leg", "MACHINE", "OBSTACLE", "AISLE", "PIECE",
     "objective", "gather", "some_piece", "missing_leg", "is_walled_in", "is_away", "save",

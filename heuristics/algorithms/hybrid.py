@@ -90,7 +90,6 @@ class Hybrid(Algorithm):
         self.survival, self.end, self.fresh = LeaderSurvival(), end, fresh
         self.effort = 0, 0  # the iterations and evaluations of the last generation
         self._one_is_valid = threading.Event()
-        self._grids: set[int] = set()  # the families that descend from one
 
     def _setup(self, problem: Any, **_: Any) -> None:
         self.context, instance = problem.context, problem.context.instance
@@ -112,7 +111,6 @@ class Hybrid(Algorithm):
             return None
         genomes, budgets = zip(*self.context.each(self._bred, children, self.random_state), strict=True)
         self.effort = max(1, *(b.iterated for b in budgets)), sum(b.evaluated + 1 for b in budgets)
-        self._grids |= {genome.family for genome, child in zip(genomes, children, strict=True) if child.grid}
         return Population.new(X=column([met for genome in genomes for met in (genome, *genome.passed)]))
 
     def _advance(self, infills: Population | None = None, **_: Any) -> None:
@@ -199,9 +197,7 @@ class Hybrid(Algorithm):
     def _grids_compete(self) -> bool:
         weights = self.context.archive.weights(WEIGHTINGS[0])
         best = [member.X[0] for member in leaders(self.problem, self.pop, WEIGHTINGS[0])]
-        return any(
-            g.family in self._grids and g.under(weights) < _NEAR * best[0].under(weights) for g in best
-        )
+        return any(g.gridded and g.under(weights) < _NEAR * best[0].under(weights) for g in best)
 
     def _breed(self, phase: Phase) -> Iterator[list[Child]]:
         """Each weighting breeds from the best that any has found; early on, also from other families."""
@@ -219,7 +215,7 @@ class Hybrid(Algorithm):
                 if best and random.random() < phase.crossover:
                     parents.append(best[random.integers(len(best))])
                 kick = bool(phase.kick) and len(parents) == 1 and random.random() < phase.kick
-                own_heat = heat * (phase.grid_heat if parents[0].family in self._grids else 1.0)
+                own_heat = heat * (phase.grid_heat if parents[0].gridded else 1.0)
                 children.append(
                     Child(share, length, own_heat, tuple(parents), window=self._wants_window(), kick=kick)
                 )

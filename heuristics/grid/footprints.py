@@ -6,7 +6,7 @@ import numpy as np
 
 from hallplan.model import End, Instance, Machine, Pose
 from hallplan.model.geometry import FACINGS, TOLERANCE, turn
-from hallplan.routing.operations import lead_of
+from hallplan.routing.operations import lead_of, used_ends
 
 
 class Footprint(NamedTuple):
@@ -24,7 +24,7 @@ class Footprint(NamedTuple):
 
 def footprints_of(instance: Instance, axis: int) -> list[Footprint]:
     """For rows along this axis of the hall."""
-    used = {end for leg in instance.legs for end in (leg.source, leg.target)}
+    used = set(used_ends(instance))
     return [
         max(
             (_footprint(instance, machine, FACINGS.index(f), axis, used) for f in machine.allowed_facings),
@@ -68,5 +68,6 @@ def _footprint(instance: Instance, machine: Machine, facing: int, axis: int, use
 
 
 def pitch_of(instance: Instance) -> float:
+    """The belt's, but such that two units never touch."""
     assert instance.conveyor
-    return instance.conveyor.width + max(instance.conveyor.min_straight, instance.conveyor.gap, 1e-3)
+    return max(instance.conveyor.pitch, instance.conveyor.width + 1e-3)

@@ -7,7 +7,7 @@ import numpy as np
 from hallplan.heuristics.grid.footprints import pitch_of
 from hallplan.heuristics.grid.streets import Lines, Pattern, Spot
 from hallplan.model import End, Instance
-from hallplan.routing.operations import lead_of
+from hallplan.routing.operations import lead_of, used_ends
 
 _PLACES = 40  # that are tried at random, up to a few pitches from the central one
 _IN_LINE = 1e-7  # metres
@@ -18,8 +18,7 @@ class Site:
         assert instance.conveyor
         self.order, self._pattern, self._pitch = [pattern.axis, 1 - pattern.axis], pattern, pitch_of(instance)
         self.extent = np.array([instance.hall.length, instance.hall.width])[self.order]
-        used = {end for leg in instance.legs for end in (leg.source, leg.target)}
-        doors = {End(door.id, None): door for door in instance.doors if End(door.id, None) in used}
+        doors = {end: instance.door[end.owner] for end in used_ends(instance) if end.port is None}
         self.doors = {end: np.array([door.x, door.y])[self.order] for end, door in doors.items()}
         self._inward = {end: np.array(door.inward(instance.hall))[self.order] for end, door in doors.items()}
         self.margins = np.full((2, 2), instance.conveyor.width / 2)  # to the near walls, and the far ones

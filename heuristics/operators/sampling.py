@@ -64,7 +64,7 @@ class SketchSampling(Sampling):
                     poses = self._sketched(burst or default_burst(context, share), bool(burst), random)
                     plan = unrouted(poses, len(context.instance.legs))
                 seed = int(random.integers(2**63))
-                return Genome(plan, share=share, family=seed, seed=seed)
+                return Genome(plan, share=share, family=seed, gridded=bool(burst and burst.grid), seed=seed)
 
         given = [] if burst else given_genomes(context)[:size]
         return column([*given, *filter(None, context.each(sample, range(size - len(given)), random_state))])
