@@ -6,7 +6,6 @@ It only saves time. Where it cannot start, or a job fails in it, the caller does
 import gc
 import os
 import pickle
-import signal
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
@@ -70,7 +69,11 @@ class SecondProcess:
 def _ask(process: subprocess.Popen[bytes], job: Callable[[], T]) -> T | None:
     assert process.stdin and process.stdout
     try:
-        process.stdin.write(pickle.dumps(job))
+        request = pickle.dumps(job)
+    except Exception:  # also if the caller changes its data meanwhile
+        return None
+    try:
+        process.stdin.write(request)
         process.stdin.flush()
         return pickle.loads(pickle.load(process.stdout))
     except Exception:
@@ -80,8 +83,7 @@ def _ask(process: subprocess.Popen[bytes], job: Callable[[], T]) -> T | None:
 
 
 def _serve() -> None:
-    """Until the first process closes the pipe or dies, or a job fails."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # after Ctrl-C, the results are still written
+    """Until the first process closes the pipe or dies, a job fails, or Ctrl-C is pressed."""
     gc.disable()
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a library prints is no answer

@@ -95,14 +95,11 @@ class Worker:
         """Set the schedule. Restarts draw their heat, as no one value suits all halls."""
         board, (heat, give) = self._board, self._random.random(2)
         tangle = min(1.0, 1.5 * self._count / (board.link_count + 1))  # chains tangle easily
+        melt, loose = (heat + tangle) / 2, (heat + max(tangle, self._room)) / 2
         board.best_overlap = board.best_cost = math.inf
         board.hot, board.softness, price = {
             Way.PACK: (0.5, 0.0, 1.0),
-            Way.MELT: (
-                0.2 * 12 ** ((heat + tangle) / 2),
-                0.5 * 6 ** ((heat + max(tangle, self._room)) / 2),
-                0.3,
-            ),
+            Way.MELT: (0.2 * 12**melt, 0.5 * 6**loose, 0.3),
             Way.REHEAT: (0.02 * 6**heat, 0.04 * 20**give * (1 + 2 * self._room), 1.0),
             Way.SHUFFLE: (0.02 * 10**heat, 0.0, 1e6),
         }[job.way]
