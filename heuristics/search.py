@@ -12,10 +12,12 @@ from hallplan.heuristics.options import Options
 from hallplan.heuristics.polish import finish
 from hallplan.heuristics.problem import LayoutProblem
 from hallplan.heuristics.run import Run
+from hallplan.model.front import objectives, recommended, thinned
 
 _DELIVERY = 0.035, 0.25, 0.3  # of a time limit: this share or these seconds, but no more than this share
 _LONG_DELIVERY = 0.2  # where the winner is yet to be routed, or no local move has polished it
 _FRONT = 15  # layouts that are delivered; each is checked, polished and written
+_LARGE = 150, 10  # machines from which a layout is slow to write, and the layouts that are then kept
 
 
 def evolve(run: Run, method: str = "hybrid", options: Options | None = None, fresh: bool = True) -> None:
@@ -35,6 +37,8 @@ def evolve(run: Run, method: str = "hybrid", options: Options | None = None, fre
     run.reserve = 0.0
     delivery.conclude(2 * _FRONT if run.settings.price_changes else _FRONT)
     finish(run, windows=method != "hybrid")
+    if run.front and len(run.instance.machines) >= _LARGE[0] and not run.start:  # a start may need any member
+        run.front = tuple(thinned(list(run.front), objectives, _LARGE[1], recommended(run.front)))
 
 
 def algorithm_for(problem: LayoutProblem, method: str, fresh: bool = True) -> Any:

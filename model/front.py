@@ -57,10 +57,12 @@ def knee(front: Sequence[Layout]) -> Layout:
     return min(front, key=lambda layout: (round(weights.of(objectives(layout)), 6), layout.costs[0]))
 
 
-def thinned(front: list[Member], costs: Callable[[Member], Costs]) -> list[Member]:
-    """A sorted front that is one too long, without the inner member that adds the least hypervolume."""
-    if len(front) <= MOST_STEPS:
-        return front
-    at = [costs(member) for member in front]
-    least = min(range(1, len(at) - 1), key=lambda k: (at[k + 1][0] - at[k][0]) * (at[k - 1][1] - at[k][1]))
-    return front[:least] + front[least + 1 :]
+def thinned(
+    front: list[Member], costs: Callable[[Member], Costs], most: int = MOST_STEPS, kept: Member | None = None
+) -> list[Member]:
+    """A sorted front without those inner members, other than `kept`, that add the least hypervolume."""
+    while len(front) > most:
+        at, inner = list(map(costs, front)), [k for k in range(1, len(front) - 1) if front[k] is not kept]
+        least = min(inner, key=lambda k: (at[k + 1][0] - at[k][0]) * (at[k - 1][1] - at[k][1]))
+        front = front[:least] + front[least + 1 :]
+    return front

@@ -28,6 +28,17 @@ def test_a_line_of_machines_ends_as_one_straight_belt():
     assert [layout.costs for layout in result.front] == [pytest.approx((190, 7600))]
 
 
+def test_a_large_hall_keeps_fewer_layouts_but_both_ends_and_the_recommended_one(monkeypatch):
+    def solved():
+        return hallplan.solve(hallplan.read("plant20"), iterations=100, seed=1, workers=2, polish=False)
+
+    whole = solved()
+    monkeypatch.setattr("hallplan.heuristics.search._LARGE", (20, 3))
+    few = solved()
+    assert len(whole.front) > len(few.front) == 3 and few.best == whole.best
+    assert (few.front[0], few.front[-1]) == (whole.front[0], whole.front[-1])
+
+
 def test_a_search_ends_as_soon_as_both_costs_meet_their_bounds():
     result = hallplan.solve(hallplan.read("line6"), iterations=100_000, seed=1, workers=2)
     assert result.status == "optimal" and result.iterations < 100
