@@ -29,10 +29,9 @@ _IDLE_SETTINGS = ("CACHE", "THREAD")  # in the names of numba's variables that l
 
 @dataclass
 class _Loans:
-    """Where a helper process leaves its kernels, for as long as it runs."""
+    """Where this process and its helper leave their kernels, for as long as both run."""
 
     folder: Path | None = None
-    lending: bool = False  # whether this process is the helper
 
 
 loans = _Loans()

@@ -15,7 +15,7 @@ from hallplan.model.second_process import SecondProcess
 def compiling_meanwhile(job: Callable[[], None]) -> Iterator[None]:
     """Run a module's function in another process while the block runs, if that can save time.
 
-    The block borrows the kernels that the job has compiled by then. The job's entries come back through the
+    Each borrows the kernels that the other has compiled by then. The job's entries come back through the
     cache. So call the job afterwards: that loads them, or else compiles them.
     """
     lent = None
@@ -32,5 +32,5 @@ def compiling_meanwhile(job: Callable[[], None]) -> Iterator[None]:
 
 
 def _lend(job: Callable[[], None], folder: Path) -> None:
-    loans.folder, loans.lending = folder, True
+    loans.folder = folder
     job()

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import os
 import pickle
 from pathlib import Path
 from types import SimpleNamespace
@@ -138,7 +139,7 @@ def _packed(library: Any) -> tuple[bytes, tuple[Any, ...]]:
 
 
 class _Loan:
-    """As a kernel's cache: the helper process lends what it has compiled, and the main one borrows it."""
+    """As a kernel's cache: each of two processes lends what it has compiled, and borrows from the other."""
 
     _borrowed: ClassVar[dict[bytes, Any]] = {}  # libraries, by their bitcode
 
@@ -152,15 +153,15 @@ class _Loan:
         return loans.folder / hashlib.sha256(key.encode()).hexdigest()
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        if loans.lending and (file := self._file(signature)):
+        if file := self._file(signature):
             with contextlib.suppress(Exception):
                 result.fndesc.typemap = result.fndesc.calltypes = None
                 data = dumps((_packed(result.library), result.fndesc, result.signature))
-                file.with_suffix(".part").write_bytes(data)
-                file.with_suffix(".part").rename(file)
+                (part := file.with_suffix(f".{os.getpid()}")).write_bytes(data)
+                part.replace(file)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        if loans.lending or not (file := self._file(signature)):
+        if not (file := self._file(signature)):
             return None
         with contextlib.suppress(Exception):
             packed, description, signature = pickle.loads(file.read_bytes())

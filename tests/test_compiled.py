@@ -303,10 +303,8 @@ def test_the_helper_starts_only_where_it_helps(start, tmp_path, monkeypatch, cor
 def test_a_kernel_that_the_helper_has_compiled_is_borrowed_with_its_callees(start, tmp_path, monkeypatch):
     (tmp_path / "lent").mkdir()
     monkeypatch.setattr(cache.loans, "folder", tmp_path / "lent")
-    monkeypatch.setattr(cache.loans, "lending", True)
     assert start()(3) == 6
     edit(tmp_path / "tiny/far.py", "return 2", "return 5")  # so that the result tells whose code ran
-    monkeypatch.setattr(cache.loans, "lending", False)
     assert start()(3) == 6
     for file in (tmp_path / "lent").iterdir():
         file.write_bytes(b"damaged")
