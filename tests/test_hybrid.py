@@ -30,10 +30,10 @@ def test_a_line_of_machines_ends_as_one_straight_belt():
 
 def test_a_large_hall_keeps_fewer_layouts_but_both_ends_and_the_recommended_one(monkeypatch):
     def solved():
-        return hallplan.solve(hallplan.read("plant20"), iterations=100, seed=1, workers=2, polish=False)
+        return hallplan.solve(hallplan.read("jobshop8"), iterations=120, seed=1, workers=2, polish=False)
 
     whole = solved()
-    monkeypatch.setattr("hallplan.heuristics.search._LARGE", (20, 3))
+    monkeypatch.setattr("hallplan.heuristics.search._LARGE", (8, 3))
     few = solved()
     assert len(whole.front) > len(few.front) == 3 and few.best == whole.best
     assert (few.front[0], few.front[-1]) == (whole.front[0], whole.front[-1])
